@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from lift._cli import main as lift
-from lift._io.model_file import SHIPPED
+from lift._io.weights.model_file import SHIPPED
 
 SETS = (
     "MOT17-filtered", "MOT17", "MOT17-yolox", "MOT17-moving",

@@ -5,7 +5,7 @@ import numpy as np
 from lift._config.settings import Settings
 from lift._data import Detections, Scene
 from lift._features.cues import cues_from, motion_cues
-from lift._features.motion import safe_tracklets
+from lift._features.motion.lines import safe_tracklets
 from lift._pipeline.models import load_model
 
 

@@ -5,7 +5,7 @@ import cv2
 import numpy as np
 
 from lift._config.input import InputSettings
-from lift._io.inputs import find_inputs, load_sequence
+from lift._io.sequences.inputs import find_inputs, load_sequence
 
 
 def write(path, text, encoding="utf-8"):

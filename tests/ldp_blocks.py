@@ -5,7 +5,7 @@ from dataclasses import replace
 from ldp_brute_force import random_problem
 
 from lift._ldp.adjacency import run_starts
-from lift._ldp.blocks import BlockedProblem
+from lift._ldp.blocks.problem import BlockedProblem
 
 
 def in_blocks(rng, problem, share=0.4):

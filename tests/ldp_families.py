@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lift._ldp.inequalities import lifted_cut, lifted_path
-from lift._ldp.network import build_network, column_of, reaches
-from lift._ldp.rows import new_batch, rows_of
+from lift._ldp.exact.inequalities import lifted_cut, lifted_path
+from lift._ldp.exact.network import build_network, column_of, reaches
+from lift._ldp.exact.rows import new_batch, rows_of
 
 
 def family(problem, name, point, lifted_steps, mirrored=False):

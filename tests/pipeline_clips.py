@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lift._io.store import Store
-from lift._pipeline.task import Task
+from lift._io.files.store import Store
+from lift._workflows.task import Task
 
 NO_REID = ("--set", "reid.enabled=false")
 

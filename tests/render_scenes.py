@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from lift._data import Scene
-from lift._io.sequence_writer import write_sequence
+from lift._io.sequences.sequence_writer import write_sequence
 
 LENGTH = 20
 GREY, RED, BLUE = (90, 90, 90), (0, 0, 200), (200, 0, 0)

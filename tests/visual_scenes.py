@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from lift._data import Detections, Scene
-from lift._io.sequence import Sequence
-from lift._io.store import Store, digest
+from lift._io.files.store import Store, digest
+from lift._io.sequences.sequence import Sequence
 from lift._pipeline.job import Job
 
 WIDTH, HEIGHT, FPS = 320, 240, 10.0

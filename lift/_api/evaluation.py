@@ -7,9 +7,9 @@ from typing import Any, get_args
 from lift._errors import LiftError
 from lift._evaluate.formats import Evaluation
 from lift._evaluate.protocol import Protocol
-from lift._io.memory import table_from
-from lift._io.summary_reader import input_had_frame_zero
-from lift._pipeline.scoring import result_cases, score_cases, table_case
+from lift._io.results.summary_reader import input_had_frame_zero
+from lift._io.sequences.memory import table_from
+from lift._workflows.scoring import result_cases, score_cases, table_case
 
 
 def evaluate(ground_truth: Any, results: Any, *, protocol: Protocol | None = None) -> Evaluation:

@@ -49,9 +49,9 @@ def solve(
     SolvedPaths(paths=[[0, 1]], objective=-2.0, lower_bound=-2.0, optimal=True)
     """
     # Imported here, so that `import lift` does not wait for numba and scipy.
-    from lift._io.problem_file import read_problem
-    from lift._io.problem_json import from_mapping
-    from lift._ldp.exact import solve_exact
+    from lift._io.problems.problem_file import read_problem
+    from lift._io.problems.problem_json import from_mapping
+    from lift._ldp.exact.solver import solve_exact
     from lift._ldp.fast import solve_fast
     from lift._ldp.problem import END, path_starts
 

@@ -14,16 +14,16 @@ from threadpoolctl import threadpool_limits
 
 from lift._data import FILLED, Array, Detections
 from lift._errors import LiftError
-from lift._io.constraints import read_constraints
-from lift._io.memory import sequence_from
+from lift._io.boxes.table import header_roles
+from lift._io.files.store import Store
+from lift._io.results.constraints import read_constraints
+from lift._io.sequences.memory import sequence_from
 from lift._io.settings import load_settings
-from lift._io.store import Store
-from lift._io.table import header_roles
-from lift._pipeline.answers import constraints_by_sequence
 from lift._pipeline.job import Job
-from lift._pipeline.perform import solve_despite_ctrl_c
 from lift._pipeline.run import Run
 from lift._pipeline.summary import added_boxes, certificate
+from lift._workflows.answers import constraints_by_sequence
+from lift._workflows.perform import solve_despite_ctrl_c
 
 
 def track(

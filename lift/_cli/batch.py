@@ -11,7 +11,7 @@ from lift._cli.display import showing_progress
 from lift._errors import LiftError
 
 if TYPE_CHECKING:
-    from lift._pipeline.task import Outcome
+    from lift._workflows.task import Outcome
 
 batch_options = options.stacked(
     click.option(
@@ -49,8 +49,8 @@ def run_batch(
     **request: Any,
 ) -> None:
     """Run what `batch_options` ask for, `show` the outcomes, and fail if any sequence did."""
-    from lift._io.inputs import find_inputs
-    from lift._pipeline.batch import track_all
+    from lift._io.sequences.inputs import find_inputs
+    from lift._workflows.batch import track_all
 
     if request["scheduler"] is not None and request["jobs"] is not None:
         raise click.UsageError("Give --jobs or --scheduler, not both.")

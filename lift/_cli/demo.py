@@ -32,7 +32,7 @@ def demo_command(ctx: click.Context, output: Path, no_images: bool) -> None:
     Example:
       lift demo -o demo
     """
-    from lift._pipeline.demo import has_reid_weights, write_demo_clip
+    from lift._demo.prepare import has_reid_weights, write_demo_clip
 
     if str(output).startswith("-"):
         output = output.absolute()  # or the steps would take it for an option

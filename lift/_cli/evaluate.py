@@ -11,7 +11,7 @@ from lift._errors import LiftError
 
 if TYPE_CHECKING:
     from lift._evaluate.protocol import Protocol
-    from lift._pipeline.scoring import Engine
+    from lift._workflows.scoring import Engine
 
 _PATH = click.Path(exists=True, path_type=Path)
 
@@ -79,7 +79,7 @@ def eval_command(
             raise click.UsageError(message)
 
     from lift._evaluate import formats
-    from lift._pipeline.scoring import oracle_cases, result_cases, score_cases
+    from lift._workflows.scoring import oracle_cases, result_cases, score_cases
 
     scored = results or ground_truth
     if oracle:

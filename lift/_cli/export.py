@@ -29,7 +29,7 @@ def export_command(results: tuple[Path, ...], form: str, output: Path, label: st
       lift export out --format csv -o tracks.csv
       lift export out/walk.txt --format cvat --label person -o walk.zip
     """
-    from lift._pipeline.exporting import export_results
+    from lift._workflows.exporting import export_results
 
     export_results(list(results), form, output, label)
     click.echo(click.format_filename(output))

@@ -35,7 +35,7 @@ def render_command(
     Example:
       lift render MOT17/train/MOT17-09-SDP out -o clip.mp4 --first 100 --last 250
     """
-    from lift._pipeline.viewing import render_result
+    from lift._workflows.viewing import render_result
 
     sequence, result = open_view(**view)
     with showing_progress() as display:

@@ -24,7 +24,7 @@ def report_command(output: Path, constraints: Path | None, **view: Any) -> None:
     Example:
       lift report MOT17/train/MOT17-09-SDP out -o report.html
     """
-    from lift._pipeline.viewing import report_result
+    from lift._workflows.viewing import report_result
 
     report_result(*open_view(**view), output, constraints)
     click.echo(click.format_filename(output))

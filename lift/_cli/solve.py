@@ -58,8 +58,8 @@ def solve_command(
       lift solve problem.json --solver exact --time-limit 60 --json
     """
     from lift._api.solver import solve
-    from lift._io.outputs import refuse_overwriting
-    from lift._io.problem_file import frames_path, paths_text, write_paths
+    from lift._io.files.outputs import refuse_overwriting
+    from lift._io.problems.problem_file import frames_path, paths_text, write_paths
 
     refuse_overwriting([output] if output else [], [file, frames_path(file)])
     answer = solve(file, solver=solver, backend=backend, time_limit=time_limit)

@@ -11,7 +11,7 @@ from lift._cli.display import showing_progress
 from lift._text import printable
 
 if TYPE_CHECKING:
-    from lift._pipeline.training import Training
+    from lift._workflows.training import Training
 
 _training_options = options.stacked(
     click.argument("paths", metavar="PATH...", type=options.PATH, nargs=-1, required=True),
@@ -46,7 +46,7 @@ def train_command(output: Path, quiet: bool, **request: Any) -> None:
       lift train MOT17/train mine/ -o mine.safetensors
       lift track new/ -o out --model mine.safetensors
     """
-    from lift._io.outputs import check_output
+    from lift._io.files.outputs import check_output
 
     check_output(output, ".safetensors", [Path(request["settings"].reid.model)])
     with showing_progress(quiet) as display:
@@ -80,7 +80,7 @@ def crossval_command(
       lift crossval MOT17/train -o folds
     """
     from lift._evaluate.formats import as_table
-    from lift._pipeline.crossval import cross_validate
+    from lift._workflows.crossval import cross_validate
 
     with showing_progress(quiet) as display:
         tables = cross_validate(_training(output, output, **request), folds, jobs, display.update)
@@ -91,8 +91,8 @@ def crossval_command(
 def _training(
     output: Path, folder: Path, paths: tuple[Path, ...], work_dir: Path | None, **request: Any
 ) -> "Training":
-    from lift._io.inputs import find_inputs
-    from lift._pipeline.training import Training
+    from lift._io.sequences.inputs import find_inputs
+    from lift._workflows.training import Training
 
     # One path at a time: data sets may share sequence names, with other detections.
     inputs = [item for path in dict.fromkeys(paths) for item in find_inputs([path])]

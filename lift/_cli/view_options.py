@@ -9,7 +9,7 @@ import click
 from lift._cli.options import FILE, PATH, no_notes_option, stacked
 
 if TYPE_CHECKING:
-    from lift._io.sequence import Sequence
+    from lift._io.sequences.sequence import Sequence
 
 view_options = stacked(
     click.argument("path", metavar="SEQUENCE", type=PATH),
@@ -24,7 +24,7 @@ view_options = stacked(
 
 def open_view(gt: Path | None, no_gt: bool, **sources: Any) -> tuple["Sequence", Path]:
     """The sequence and the result file that `view_options` name."""
-    from lift._pipeline.viewing import open_pair
+    from lift._workflows.viewing import open_pair
 
     if gt and no_gt:
         raise click.UsageError("Give --gt or --no-gt, not both.")

@@ -9,8 +9,8 @@ from lift._costs.network import Inputs, squash
 from lift._costs.pairs import similarities
 from lift._costs.tracklets import END, START, Tracklets
 from lift._data import Array, Columns
-from lift._features.crowding import HIDDEN, OVERLAP
-from lift._features.motion import ROUGHNESS, VH, VX, VY, H, W, X, Y
+from lift._features.motion.crowding import HIDDEN, OVERLAP
+from lift._features.motion.lines import ROUGHNESS, VH, VX, VY, H, W, X, Y
 from lift._kernel import kernel
 
 _MOST_CANDIDATES = 16

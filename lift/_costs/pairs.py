@@ -10,9 +10,9 @@ import numpy as np
 from lift._boxes import offset_iou
 from lift._costs.network import Inputs, squash
 from lift._data import Array, Columns
-from lift._features.crowding import HIDDEN, OUTSCORED, OVERLAP
 from lift._features.cues import Cues
-from lift._features.motion import SPAN, VX, VY, H, W, X, Y
+from lift._features.motion.crowding import HIDDEN, OUTSCORED, OVERLAP
+from lift._features.motion.lines import SPAN, VX, VY, H, W, X, Y
 from lift._kernel import kernel
 
 _CONTROLS = 12

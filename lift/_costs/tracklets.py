@@ -8,9 +8,9 @@ import numpy as np
 from lift._boxes import centred
 from lift._costs.network import Inputs, squash
 from lift._data import Array, Tracks
-from lift._features.crowding import HIDDEN, OUTSCORED, OVERLAP
 from lift._features.cues import Cues, weights_of
-from lift._features.motion import ROUGHNESS, SLOPE_RIDGE, VX, H, W, X, Y, local_lines
+from lift._features.motion.crowding import HIDDEN, OUTSCORED, OVERLAP
+from lift._features.motion.lines import ROUGHNESS, SLOPE_RIDGE, VX, H, W, X, Y, local_lines
 from lift._kernel import kernel
 
 START, END = 0, 1

@@ -12,7 +12,7 @@ from lift._data import FILLED, Array, Detections, Scene
 from lift._detect.snapping import snap
 from lift._detect.tiles import tile_spans
 from lift._errors import LiftError
-from lift._io.weights import fetch, file_digest
+from lift._io.weights.hub import fetch, file_digest
 
 DETR_WEIGHTS = "facebook/detr-resnet-50"
 

@@ -7,8 +7,8 @@ import numpy as np
 from lift._data import Array, GroundTruth, Tracks
 from lift._errors import LiftError
 from lift._evaluate.protocol import Protocol, scored_labels
-from lift._io.table import Table
-from lift._io.tables import as_ground_truth, as_tracks
+from lift._io.boxes.motchallenge import as_ground_truth, as_tracks
+from lift._io.boxes.table import Table
 
 _log = logging.getLogger("lift")
 _NO_ID = -1

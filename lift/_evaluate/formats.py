@@ -6,7 +6,7 @@ import json
 from typing import TypedDict
 
 from lift._evaluate.metrics import Metrics
-from lift._io.spreadsheet import as_text
+from lift._io.files.spreadsheet import as_text
 from lift._text import aligned, printable
 
 _COMBINED = "COMBINED"

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from lift._boxes import iou, match_by_frame
 from lift._data import Detections, GroundTruth, Tracks
-from lift._io.table import Table
+from lift._io.boxes.table import Table
 
 _log = logging.getLogger("lift")
 _Boxes = TypeVar("_Boxes", Detections, Tracks)

@@ -7,9 +7,9 @@ import numpy as np
 
 from lift._boxes import centred
 from lift._data import Array, Arrays, Detections, Scene, frame_starts
-from lift._features.box_camera import box_shifts
-from lift._features.crowding import Crowd
-from lift._features.motion import ROUGHNESS, SLOPE_RIDGE, VX, H, W, local_lines
+from lift._features.camera.from_boxes import box_shifts
+from lift._features.motion.crowding import Crowd
+from lift._features.motion.lines import ROUGHNESS, SLOPE_RIDGE, VX, H, W, local_lines
 from lift._features.visual import VisualFeatures
 
 _VELOCITY_SECONDS = 0.4

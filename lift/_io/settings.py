@@ -11,9 +11,9 @@ from lift._config import keys
 from lift._config.keys import Given
 from lift._config.settings import Settings
 from lift._errors import LiftError
-from lift._io import limits
-from lift._io.text import check_nesting, read_text
-from lift._io.weights import names_repository
+from lift._io.files import limits
+from lift._io.files.text import check_nesting, read_text
+from lift._io.weights.hub import names_repository
 
 _PACKAGE = Path(__file__).parents[1]
 _WEIGHTS = ("reid.model", "detector.checkpoint")  # a path, or a repository on the hub

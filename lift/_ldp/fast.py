@@ -6,12 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from lift._ldp.bound import DualAscent
+from lift._ldp.bound.dual_ascent import DualAscent
+from lift._ldp.bound.relaxation import split_variables
 from lift._ldp.clock import Clock
-from lift._ldp.local_search import descend
 from lift._ldp.problem import Array, Edges, Problem, Solution
-from lift._ldp.relaxation import split_variables
-from lift._ldp.starts import flow_paths
+from lift._ldp.search.local_search import descend
+from lift._ldp.search.starts import flow_paths
 
 _Result = TypeVar("_Result")
 

@@ -3,10 +3,10 @@
 import logging
 from dataclasses import dataclass, field
 
-from lift._ldp.exact import solve_within, started_clock
+from lift._ldp.exact.solver import solve_within, started_clock
 from lift._ldp.fast import solve_fast
-from lift._ldp.local_search import local_search
 from lift._ldp.problem import Array, Problem, Solution
+from lift._ldp.search.local_search import local_search
 
 _log = logging.getLogger("lift")
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from lift._ldp.adjacency import run_starts
-from lift._ldp.blocked_bound import bound_by_block
-from lift._ldp.blocks import BlockedProblem
-from lift._ldp.chains import MIN_GAIN
-from lift._ldp.polish import polish
+from lift._ldp.blocks.bound import bound_by_block
+from lift._ldp.blocks.polish import polish
+from lift._ldp.blocks.problem import BlockedProblem
+from lift._ldp.blocks.tracklets import Tracklets
 from lift._ldp.problem import END, UNUSED, Array, Problem, Solution, path_labels
-from lift._ldp.tracklets import Tracklets
+from lift._ldp.search.chains import MIN_GAIN
 
 Improve = Callable[[Problem, Array | None], Array]
 """A solver: from a problem, and perhaps feasible successors, to successors that are no worse."""

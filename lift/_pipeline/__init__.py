@@ -1,1 +1,1 @@
-"""The order of the stages, and the only place that caches."""
+"""One sequence through the stages, and their cache."""

@@ -10,13 +10,13 @@ import numpy as np
 
 from lift._config.features import ReidSettings
 from lift._data import Array, Arrays, Detections, Frames, Scene
-from lift._features.camera import MotionMeter
+from lift._features.camera.from_frames import MotionMeter
 from lift._features.crops import cut, half_size_suffices
-from lift._io.store import Store, digest
+from lift._io.files.store import Store, digest
 from lift._pipeline.job import Job
 
 if TYPE_CHECKING:
-    from lift._features.embedder import Embedder
+    from lift._features.appearance.embedder import Embedder
 
 _VERSION = 1  # raise it when the same chunk would give other arrays
 _FRAMES = 200
@@ -116,6 +116,6 @@ def _decode(chunk: Chunk, measures: Array, readable: Array) -> Iterator[Array]:
 
 @lru_cache(maxsize=1)
 def _embedder(network: Network) -> "Embedder":
-    from lift._features.embedder import Embedder
+    from lift._features.appearance.embedder import Embedder
 
     return Embedder(network.path, network.settings, network.device)

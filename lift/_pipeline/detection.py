@@ -14,9 +14,9 @@ from lift._detect.filter import suppress
 from lift._detect.findings import slivers
 from lift._detect.scores import confidences
 from lift._errors import LiftError
-from lift._io.store import digest
+from lift._io.files.store import digest
+from lift._pipeline.detector_pass import look_at_frames
 from lift._pipeline.job import Job
-from lift._pipeline.looking import look_at_frames
 
 _VERSION = 2  # raise it when the same input would give other added boxes
 _MIN_REFINED = 0.5  # this and the next are the paper's
@@ -62,8 +62,8 @@ def extend_visually(
     if not (visual.interpolate or visual.extrapolate) or not len(tracks):
         return tracks
     # These import OpenCV.
-    from lift._postprocess.visual import extend
-    from lift._postprocess.visual_confirm import ANY_CLASS
+    from lift._postprocess.carry.confirm import ANY_CLASS
+    from lift._postprocess.carry.extend import extend
 
     images, scene, given = job.sequence.frames, job.sequence.scene, job.sequence.detections
     seen, _ = _look(job, detector, given, sparse=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from lift._data import Progress, no_progress
-from lift._io.sequence import Sequence
-from lift._io.store import Store
+from lift._io.files.store import Store
+from lift._io.sequences.sequence import Sequence
 
 Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 """Like `map`, but free to run the calls in other processes. Results keep their order."""

@@ -8,9 +8,9 @@ import numpy as np
 from lift._config.features import MatchingSettings
 from lift._data import Array, Arrays, Detections, Frames, Scene
 from lift._features.crops import half_size_suffices
-from lift._features.match_features import FEATURES, match_features
-from lift._features.pair_matchers import PAIR_MATCHERS, Pairs
-from lift._io.store import Store, digest
+from lift._features.points.match_features import FEATURES, match_features
+from lift._features.points.pair_matchers import PAIR_MATCHERS, Pairs
+from lift._io.files.store import Store, digest
 from lift._pipeline.job import Job
 
 _VERSION = 1  # raise it when the same piece would give other features

@@ -3,8 +3,8 @@
 from lift._config.settings import Settings
 from lift._costs.network import Model, model_from
 from lift._errors import LiftError
-from lift._io.model_file import SHIPPED, read_model
-from lift._io.store import digest
+from lift._io.files.store import digest
+from lift._io.weights.model_file import SHIPPED, read_model
 
 REQUIRED = ("pair", "link", "node", "smooth", "fill")
 

@@ -7,6 +7,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from lift._associate.corrections.rules import Rules, rules_from
+from lift._associate.detection_problem import block_edges, block_rows, detection_problem, edge_gaps
+from lift._associate.linking import link
+from lift._associate.pieces import sure_pieces
 from lift._config.settings import Settings
 from lift._constraints import Constraints
 from lift._costs.network import Model
@@ -16,13 +20,9 @@ from lift._data import Arrays, Detections, Tracks
 from lift._detect.filter import filter_detections
 from lift._errors import LiftError
 from lift._features.cues import Cues, cues_from, motion_cues
-from lift._features.motion import safe_tracklets
-from lift._graph.detection_problem import block_edges, block_rows, detection_problem, edge_gaps
-from lift._graph.linking import link
-from lift._graph.pieces import sure_pieces
-from lift._graph.rules import Rules, rules_from
-from lift._io.store import digest
-from lift._ldp.blocks import BlockedProblem
+from lift._features.motion.lines import safe_tracklets
+from lift._io.files.store import digest
+from lift._ldp.blocks.problem import BlockedProblem
 from lift._ldp.method import Solver
 from lift._ldp.problem import Edges, path_labels
 from lift._ldp.two_step import two_step

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from lift._associate.linking import LEVEL_COLUMNS
 from lift._data import Array, Tracks
-from lift._graph.linking import LEVEL_COLUMNS
 from lift._pipeline.run import Run
 
 FORMAT = 1

@@ -9,12 +9,17 @@ from threadpoolctl import threadpool_limits
 
 from lift._config.features import CameraSettings, ReidSettings
 from lift._data import FILLED, Array, Arrays, Detections
-from lift._features.adaptation import DIMENSIONS, fit_adaptation, fitting_sample, unit_rows
-from lift._features.sampling import choose_crops, nearest_embedded
+from lift._features.appearance.adaptation import (
+    DIMENSIONS,
+    fit_adaptation,
+    fitting_sample,
+    unit_rows,
+)
+from lift._features.appearance.sampling import choose_crops, nearest_embedded
 from lift._features.visual import VisualFeatures
-from lift._io.embeddings import open_embeddings
-from lift._io.store import digest
-from lift._io.weights import fetch, file_digest
+from lift._io.files.store import digest
+from lift._io.sequences.embeddings import open_embeddings
+from lift._io.weights.hub import fetch, file_digest
 from lift._pipeline.job import Job
 
 _VERSION = 1  # raise it when the same input would give other features
@@ -62,7 +67,7 @@ def _from_frames(
     camera: CameraSettings,
 ) -> Arrays:
     # These import OpenCV, which a run on boxes alone does without.
-    from lift._features.camera import camera_motion
+    from lift._features.camera.from_frames import camera_motion
     from lift._features.crops import in_view
     from lift._pipeline.chunks import Network, plan_chunks, prepare, scan
 

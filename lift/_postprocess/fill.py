@@ -8,8 +8,8 @@ from lift._boxes import areas, cornered, intersection
 from lift._costs.network import Inputs, Network, squash
 from lift._data import Array, Columns, Tracks
 from lift._detect.filter import suppress
-from lift._features.crowding import HIDDEN, OVERLAP
-from lift._features.motion import ROUGHNESS, SLOPE_RIDGE, SPAN, VX, VY, H, W
+from lift._features.motion.crowding import HIDDEN, OVERLAP
+from lift._features.motion.lines import ROUGHNESS, SLOPE_RIDGE, SPAN, VX, VY, H, W
 from lift._postprocess.timeline import Timeline, added_boxes, counted_from_one, gap_frames
 
 _LIKELY = 0.5

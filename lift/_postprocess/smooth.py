@@ -11,8 +11,8 @@ import numpy as np
 from lift._boxes import centred, cornered
 from lift._costs.network import Inputs, Network, squash
 from lift._data import Array, Tracks
-from lift._features.crowding import HIDDEN, OVERLAP
-from lift._features.motion import ROUGHNESS, SPAN
+from lift._features.motion.crowding import HIDDEN, OVERLAP
+from lift._features.motion.lines import ROUGHNESS, SPAN
 from lift._postprocess.timeline import Timeline
 
 UNIT = 0.1  # of the network's outputs, in box sizes

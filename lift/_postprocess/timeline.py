@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from lift._data import FILLED, Array, Tracks
-from lift._features.crowding import Crowd
 from lift._features.cues import Cues, steadied, weights_of
-from lift._features.motion import local_lines
+from lift._features.motion.crowding import Crowd
+from lift._features.motion.lines import local_lines
 
 
 @dataclass(frozen=True)

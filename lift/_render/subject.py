@@ -7,7 +7,7 @@ import numpy as np
 
 from lift._data import FILLED, Array, Frames, GroundTruth, Scene, Tracks
 from lift._evaluate.errors import FrameErrors, frame_errors
-from lift._io.summary_reader import Summary
+from lift._io.results.summary_reader import Summary
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lift._data import Array, Detections, GroundTruth, Scene
+from lift._features.appearance.sampling import nearest_embedded
 from lift._features.cues import Cues, cues_from, motion_cues
-from lift._features.motion import safe_tracklets
-from lift._features.sampling import nearest_embedded
+from lift._features.motion.lines import safe_tracklets
 from lift._features.visual import VisualFeatures
 from lift._training.labels import Labels, label_detections
 

@@ -8,25 +8,25 @@ from typing import TypeVar
 
 import numpy as np
 
+from lift._associate.corrections.rules import Rules
+from lift._associate.detection_problem import block_edges, block_rows, detection_problem
+from lift._associate.hierarchy import Round, Score, link_levels
+from lift._associate.pieces import sure_pieces
 from lift._config.settings import Settings
 from lift._costs.link_costs import link_log_odds
 from lift._costs.links import Links
 from lift._costs.network import Model
 from lift._costs.tracklets import Tracklets
 from lift._data import Array, Progress, no_progress
-from lift._graph.detection_problem import block_edges, block_rows, detection_problem
-from lift._graph.hierarchy import Round, Score, link_levels
-from lift._graph.pieces import sure_pieces
-from lift._graph.rules import Rules
-from lift._ldp.local_search import local_search
 from lift._ldp.problem import Problem, Solution, path_labels
+from lift._ldp.search.local_search import local_search
 from lift._postprocess.smooth import smoothed
 from lift._postprocess.timeline import Timeline
 from lift._training.clips import Clip, varied
 from lift._training.fitting import Recipe, fit
-from lift._training.link_lessons import LinkLesson
-from lift._training.pair_lessons import PairLesson, balanced_by_gap
-from lift._training.post_lessons import filling_samples, smoothing_samples
+from lift._training.link_samples import LinkLesson
+from lift._training.pair_samples import PairLesson, balanced_by_gap
+from lift._training.post_samples import filling_samples, smoothing_samples
 from lift._training.samples import Samples
 
 _RECIPES = {

@@ -13,10 +13,10 @@ import click
 
 from lift._data import Tracks
 from lift._evaluate.metrics import Metrics, Scores, combine, score
-from lift._io.inputs import find_inputs, load_sequence
+from lift._io.boxes.motchallenge import read_ground_truth, read_results
+from lift._io.files.store import Store
+from lift._io.sequences.inputs import find_inputs, load_sequence
 from lift._io.settings import load_settings
-from lift._io.store import Store
-from lift._io.tables import read_ground_truth, read_results
 from lift._pipeline.job import Job
 from lift._pipeline.run import Run
 from scripts.benchmark.commands import read_summary, run_lift, train_folds

@@ -1,7 +1,7 @@
 """Whole commands in which the detector runs on every frame."""
 
 from lift._evaluate.metrics import combine
-from lift._io.tables import read_results
+from lift._io.boxes.motchallenge import read_results
 from scripts.benchmark.bench import Bench, Table, headline, score_tracks
 from scripts.benchmark.commands import run_lift
 from scripts.benchmark.speed import warm_up

@@ -5,8 +5,8 @@ import math
 from lift._config.input import InputSettings
 from lift._evaluate.metrics import Metrics, combine, score
 from lift._evaluate.oracle import optimal_assignment
-from lift._io.inputs import find_inputs, load_sequence
-from lift._io.tables import read_ground_truth
+from lift._io.boxes.motchallenge import read_ground_truth
+from lift._io.sequences.inputs import find_inputs, load_sequence
 from scripts.benchmark.bench import Bench, Table
 from scripts.benchmark.tables import FILTERED, NO_FILLING, Row
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from lift._io.atomic import write_text
+from lift._io.files.atomic import write_text
 from scripts.benchmark.bench import Table
 
 _FORMAT = 1

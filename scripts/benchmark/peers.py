@@ -9,7 +9,7 @@ import numpy as np
 
 from lift._data import FILLED, Tracks
 from lift._evaluate.metrics import Metrics, Scores, combine
-from lift._io.atomic import write_text
+from lift._io.files.atomic import write_text
 from scripts.benchmark.bench import Bench, Table, read_tracks, score_tracks
 from scripts.benchmark.commands import run_peer
 from scripts.benchmark.tables import ACCURACY, Selection

@@ -8,7 +8,7 @@ import numpy as np
 from lift._constraints import Constraints
 from lift._data import Array
 from lift._evaluate.metrics import combine
-from lift._io.tables import read_ground_truth
+from lift._io.boxes.motchallenge import read_ground_truth
 from lift._pipeline.run import Run
 from lift._training.labels import NOBODY, label_detections, people
 from scripts.benchmark.bench import Bench, Table, score_tracks

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from lift._data import Array, Scene
-from lift._io.sequence_writer import write_sequence
+from lift._io.sequences.sequence_writer import write_sequence
 
 FPS, WIDTH, HEIGHT = 30, 1920, 1080
 _STAY = 20 * FPS  # frames that one person takes to cross the image

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lift._ldp.blocks import BlockedProblem
-from lift._ldp.exact import solve_exact, started_clock
+from lift._ldp.blocks.problem import BlockedProblem
+from lift._ldp.exact.solver import solve_exact, started_clock
 from lift._ldp.fast import solve_fast
 from lift._ldp.problem import Problem
 from scripts.benchmark.bench import Bench, Table

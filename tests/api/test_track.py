@@ -7,7 +7,7 @@ import pytest
 from pipeline_clips import artifacts, rows_of, summary_of, write_long_clip
 
 from lift import LiftError, evaluate, track
-from lift._render.synthetic import write_clip
+from lift._demo.clip import write_clip
 
 FRAMES = [*range(1, 21), *range(26, 46)]
 INPUT_ONLY = {"post.enabled": False}

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pipeline_clips import rows_of, summary_of, write_walk
 
-from lift._io.summary_reader import read_summary
-from lift._render.synthetic import write_clip
+from lift._demo.clip import write_clip
+from lift._io.results.summary_reader import read_summary
 
 
 def test_the_table_and_the_summary_describe_the_result(lift, tmp_path):

@@ -6,7 +6,7 @@ import pytest
 from box_scenes import walker
 from safetensors.numpy import save_file
 
-from lift._io.model_file import SHIPPED, read_model, write_model
+from lift._io.weights.model_file import SHIPPED, read_model, write_model
 
 STORED = Path(__file__).parents[1] / "stored" / "model-1.safetensors"
 

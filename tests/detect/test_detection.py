@@ -14,9 +14,9 @@ from lift._data import FILLED, Detections, Scene, Tracks
 from lift._detect import detector
 from lift._detect.findings import findings
 from lift._errors import LiftError
-from lift._io.sequence import Sequence
-from lift._io.store import Store
-from lift._pipeline import looking
+from lift._io.files.store import Store
+from lift._io.sequences.sequence import Sequence
+from lift._pipeline import detector_pass as looking
 from lift._pipeline.detection import detect, extend_visually, refine
 from lift._pipeline.job import Job
 

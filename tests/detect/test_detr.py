@@ -13,8 +13,8 @@ from lift._detect.coco import CLASSES
 from lift._detect.detector import DETR_WEIGHTS, choose_detector
 from lift._detect.threads import map_on_threads
 from lift._errors import LiftError
-from lift._io.tables import read_ground_truth
-from lift._io.weights import fetch
+from lift._io.boxes.motchallenge import read_ground_truth
+from lift._io.weights.hub import fetch
 
 transformers = pytest.importorskip("transformers")
 NO_BOXES = np.empty((0, 4))

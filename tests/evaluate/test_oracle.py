@@ -6,8 +6,8 @@ from evaluation_files import combined, labels, results, write, write_labelled
 from lift._config.input import InputSettings
 from lift._evaluate.metrics import combine, score
 from lift._evaluate.oracle import optimal_assignment
-from lift._io.inputs import find_inputs, load_sequence
-from lift._io.tables import read_ground_truth
+from lift._io.boxes.motchallenge import read_ground_truth
+from lift._io.sequences.inputs import find_inputs, load_sequence
 
 DETECTIONS = results([1, 2, 3, 4, 9, 10], -1) + results([2, 3], -1, x=300)
 

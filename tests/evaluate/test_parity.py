@@ -9,7 +9,7 @@ from trackeval.metrics import CLEAR, HOTA, Identity
 
 from lift._evaluate.errors import frame_errors
 from lift._evaluate.metrics import combine, score
-from lift._io.tables import read_ground_truth, read_results
+from lift._io.boxes.motchallenge import read_ground_truth, read_results
 
 LENGTH = 40
 CLASSES = {"MOT15": [-1], "MOT17": [1, 1, 1, 1, 2, 3, 6, 7, 8, 12], "MOT20": [1, 1, 1, 6, 7, 11]}

@@ -4,9 +4,9 @@ import pytest
 from visual_scenes import texture, walk
 
 from lift._config.features import MatchingSettings
-from lift._features.deepmatching import _correlate, deep_match, describe
-from lift._features.flow import carry
-from lift._features.match_features import GRID, in_box_units, match_features
+from lift._features.points.deepmatching import _correlate, deep_match, describe
+from lift._features.points.flow import carry
+from lift._features.points.match_features import GRID, in_box_units, match_features
 from lift._pipeline import matching
 from lift._pipeline.matching import match_pairs
 

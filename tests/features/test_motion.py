@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from box_scenes import cues_of, detections_of, owners, walker
 
-from lift._features.box_camera import box_shifts
-from lift._features.crowding import HIDDEN, OVERLAP
-from lift._features.motion import VX, VY, safe_tracklets
+from lift._features.camera.from_boxes import box_shifts
+from lift._features.motion.crowding import HIDDEN, OVERLAP
+from lift._features.motion.lines import VX, VY, safe_tracklets
 
 
 def test_safe_tracklets_end_where_people_meet():

@@ -10,8 +10,8 @@ from visual_scenes import texture, write_resnet
 
 from lift._config.features import ReidSettings
 from lift._errors import LiftError
-from lift._features.embedder import Embedder
-from lift._features.resnet import StripedResNet
+from lift._features.appearance.embedder import Embedder
+from lift._features.appearance.resnet import StripedResNet
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*torch.jit")
 TRUSTING = ReidSettings(trust_model=True, adapt=False)

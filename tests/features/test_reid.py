@@ -3,9 +3,9 @@ import pytest
 from visual_scenes import detections_of, texture
 
 from lift._data import Scene
-from lift._features.adaptation import fit_adaptation, fitting_sample, unit_rows
+from lift._features.appearance.adaptation import fit_adaptation, fitting_sample, unit_rows
+from lift._features.appearance.sampling import choose_crops
 from lift._features.crops import cut
-from lift._features.sampling import choose_crops
 
 
 def standing(people, length):

@@ -12,11 +12,11 @@ from lift._config.features import CameraSettings, ReidSettings
 from lift._config.input import InputSettings
 from lift._data import FILLED
 from lift._errors import LiftError
-from lift._features.motion import safe_tracklets
-from lift._io.inputs import find_inputs, load_sequence
-from lift._io.store import Store, digest
-from lift._io.tables import read_ground_truth
-from lift._io.weights import fetch
+from lift._features.motion.lines import safe_tracklets
+from lift._io.boxes.motchallenge import read_ground_truth
+from lift._io.files.store import Store, digest
+from lift._io.sequences.inputs import find_inputs, load_sequence
+from lift._io.weights.hub import fetch
 from lift._pipeline import chunks
 from lift._pipeline.job import Job
 from lift._pipeline.visual import visual_features

@@ -4,7 +4,7 @@ import torch
 from huggingface_hub import constants, errors
 
 from lift._errors import LiftError
-from lift._io.weights import fetch
+from lift._io.weights.hub import fetch
 from lift._torch import choose_device
 
 

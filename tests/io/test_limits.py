@@ -15,8 +15,8 @@ CAPPED = """
 import resource, sys
 from pathlib import Path
 from lift._errors import LiftError
-from lift._io.atomic import write_text
-from lift._io.inputs import find_inputs, load_sequence
+from lift._io.files.atomic import write_text
+from lift._io.sequences.inputs import find_inputs, load_sequence
 from lift._io.settings import load_settings
 import PIL.Image
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from lift._errors import LiftError
-from lift._io import store as store_module
-from lift._io.atomic import replacing, write_text
-from lift._io.store import Store, digest
-from lift._io.summary_reader import read_summary
+from lift._io.files import store as store_module
+from lift._io.files.atomic import replacing, write_text
+from lift._io.files.store import Store, digest
+from lift._io.results.summary_reader import read_summary
 
 ARRAYS = {"frames": np.array([1, 2, 5]), "boxes": np.arange(12.0).reshape(3, 4)}
 

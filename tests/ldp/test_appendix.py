@@ -8,8 +8,8 @@ from ldp_brute_force import each_backend, make_problem, paths_of
 from ldp_families import family
 from scipy.optimize import linprog
 
-from lift._ldp.exact import solve_exact
-from lift._ldp.rows import Rows
+from lift._ldp.exact.rows import Rows
+from lift._ldp.exact.solver import solve_exact
 
 PATH, LIFTED_PATH = ("path", False), ("path", True)
 CUT, LIFTED_CUT, STRONG_CUT = ("cut", False), ("cut", True), ("cut with y'_uw", True)

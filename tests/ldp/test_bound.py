@@ -13,15 +13,15 @@ from ldp_brute_force import (
 )
 
 from lift._ldp import fast
-from lift._ldp.blocked_bound import bound_by_block
-from lift._ldp.blocks import BlockedProblem
-from lift._ldp.bound import DualAscent, lower_bound
+from lift._ldp.blocks.bound import bound_by_block
+from lift._ldp.blocks.problem import BlockedProblem
+from lift._ldp.bound.dual_ascent import DualAscent, lower_bound
+from lift._ldp.bound.frame_rows import add_frame_rows
+from lift._ldp.bound.relaxation import flow_rows, incidence_of, variable_costs, variable_values
+from lift._ldp.bound.walk_rows import add_walk_rows
 from lift._ldp.fast import solve_fast
-from lift._ldp.frame_rows import add_frame_rows
-from lift._ldp.local_search import descend, local_search
 from lift._ldp.problem import UNUSED, Edges, path_labels
-from lift._ldp.relaxation import flow_rows, incidence_of, variable_costs, variable_values
-from lift._ldp.walk_rows import add_walk_rows
+from lift._ldp.search.local_search import descend, local_search
 
 
 def blocked_totals(blocked, successors):

@@ -15,14 +15,14 @@ from ldp_brute_force import (
 )
 
 from lift._errors import LiftError
-from lift._ldp import exact
-from lift._ldp.backends import BackendFailure, load_backend
 from lift._ldp.clock import Clock
-from lift._ldp.cuts import Separator
-from lift._ldp.exact import solve_exact, solve_within
+from lift._ldp.exact import solver as exact
+from lift._ldp.exact.backends import BackendFailure, load_backend
+from lift._ldp.exact.cuts import Separator
+from lift._ldp.exact.reduction import independent_parts
+from lift._ldp.exact.solver import solve_exact, solve_within
 from lift._ldp.method import Solver
 from lift._ldp.problem import UNUSED, Solution
-from lift._ldp.reduction import independent_parts
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +51,7 @@ def no_local_search(monkeypatch):
         return Solution(np.full(len(problem), UNUSED, np.int32), 0.0, -np.inf, False)
 
     monkeypatch.setattr(exact, "solve_fast", nothing)
-    monkeypatch.setattr("lift._ldp.branch_and_cut.local_search", lambda _, start: start)
+    monkeypatch.setattr("lift._ldp.exact.branch_and_cut.local_search", lambda _, start: start)
 
 
 @pytest.fixture
@@ -238,6 +238,6 @@ def test_with_a_broken_licence_the_message_names_highs(hard, tmp_path, monkeypat
 
 def test_without_gurobipy_the_message_names_highs(hard, monkeypatch):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
-    monkeypatch.delitem(sys.modules, "lift._ldp.backends.gurobi", raising=False)
+    monkeypatch.delitem(sys.modules, "lift._ldp.exact.backends.gurobi", raising=False)
     with pytest.raises(LiftError, match=r"pip install.*--backend highs"):
         solve_exact(hard[0], backend="gurobi")

@@ -6,13 +6,13 @@ from ldp_brute_force import brute_force, checked_cost, make_problem, paths_of, r
 from scipy.optimize import linear_sum_assignment
 
 from lift._ldp.adjacency import graph_of
-from lift._ldp.assignment import Options, assign
-from lift._ldp.chains import drop_unprofitable
-from lift._ldp.cut_move import sweep_cuts
-from lift._ldp.local_search import descend, local_search
 from lift._ldp.problem import END, UNUSED
-from lift._ldp.slab_move import sweep_slabs
-from lift._ldp.starts import flow_paths, greedy_paths
+from lift._ldp.search.assignment import Options, assign
+from lift._ldp.search.chains import drop_unprofitable
+from lift._ldp.search.cut_move import sweep_cuts
+from lift._ldp.search.local_search import descend, local_search
+from lift._ldp.search.slab_move import sweep_slabs
+from lift._ldp.search.starts import flow_paths, greedy_paths
 
 
 def test_assignment_equals_scipy():

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from ldp_brute_force import brute_force, random_problem
 
 from lift._errors import LiftError
-from lift._io import problem_file, problem_json
-from lift._io.problem_file import read_problem, write_problem
-from lift._io.problem_json import from_json, from_mapping
-from lift._io.problem_text import from_text
-from lift._io.store import digest
-from lift._ldp.blocks import BlockedProblem
+from lift._io.files.store import digest
+from lift._io.problems import problem_file, problem_json
+from lift._io.problems.problem_file import read_problem, write_problem
+from lift._io.problems.problem_json import from_json, from_mapping
+from lift._io.problems.problem_text import from_text
+from lift._ldp.blocks.problem import BlockedProblem
 
 STORED = Path(__file__).parents[1] / "stored"
 JSON = (STORED / "problem-format-1.json").read_text()

@@ -8,18 +8,18 @@ from ldp_brute_force import feasible_solutions, make_problem, random_problem
 from ldp_families import family
 from scipy.sparse.csgraph import shortest_path
 
-from lift._ldp.cuts import Separator
-from lift._ldp.network import build_network, joinable
-from lift._ldp.program import (
+from lift._ldp.exact.cuts import Separator
+from lift._ldp.exact.network import build_network, joinable
+from lift._ldp.exact.program import (
     flow_conservation,
     lifted_flow,
     to_successors,
     to_values,
     variable_costs,
 )
-from lift._ldp.rows import VIOLATION, new_batch, rows_of
-from lift._ldp.separation import separate_along_paths, separate_single_nodes
-from lift._ldp.triangles import neighbours, separate_triangles
+from lift._ldp.exact.rows import VIOLATION, new_batch, rows_of
+from lift._ldp.exact.separation import separate_along_paths, separate_single_nodes
+from lift._ldp.exact.triangles import neighbours, separate_triangles
 
 
 def cases(count):

@@ -12,8 +12,8 @@ from ldp_brute_force import needs_gurobi, random_problem
 
 from lift._api.solver import SolvedPaths, solve
 from lift._errors import LiftError
-from lift._io.problem_file import write_problem
-from lift._ldp.blocks import BlockedProblem
+from lift._io.problems.problem_file import write_problem
+from lift._ldp.blocks.problem import BlockedProblem
 
 STORED = Path(__file__).parents[1] / "stored"
 

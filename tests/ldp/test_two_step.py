@@ -7,12 +7,12 @@ from ldp_blocks import in_blocks, long_problem
 from ldp_brute_force import brute_force, checked_cost, make_problem, paths_of, random_problem
 
 from lift._ldp.adjacency import run_starts
-from lift._ldp.blocks import BlockedProblem
-from lift._ldp.local_search import local_search
-from lift._ldp.polish import polish
+from lift._ldp.blocks.polish import polish
+from lift._ldp.blocks.problem import BlockedProblem
+from lift._ldp.blocks.tracklets import Tracklets
 from lift._ldp.problem import END
-from lift._ldp.starts import flow_paths
-from lift._ldp.tracklets import Tracklets
+from lift._ldp.search.local_search import local_search
+from lift._ldp.search.starts import flow_paths
 from lift._ldp.two_step import join_and_split, split_gains, two_step
 
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from lift._io.model_file import SHIPPED, read_model
+from lift._io.weights.model_file import SHIPPED, read_model
 
 VIDEO = "TUD-Stadtmitte"
 

@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 from pipeline_clips import results_in, rows_of, summary_of, write_walk
 
-from lift._io import outputs
+from lift._io.files import outputs
 from lift._ldp import method
-from lift._pipeline import perform, run
+from lift._pipeline import run
+from lift._workflows import perform
 
 
 @pytest.fixture

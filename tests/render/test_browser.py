@@ -7,9 +7,9 @@ import pytest
 from render_scenes import place, write_result, write_walk
 
 from lift._boxes import iou
-from lift._io.constraints import constrained_sequence, read_constraints
-from lift._io.tables import read_results
-from lift._render.synthetic import write_clip
+from lift._demo.clip import write_clip
+from lift._io.boxes.motchallenge import read_results
+from lift._io.results.constraints import constrained_sequence, read_constraints
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 
 from lift._constraints import Constraints
 from lift._errors import LiftError
-from lift._io.constraints import constrained_sequence, constraint_entries, read_constraints
+from lift._io.results.constraints import constrained_sequence, constraint_entries, read_constraints
 
 STORED = Path(__file__).parents[1] / "stored" / "constraints-format-1.json"
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from render_scenes import write_result
 
-from lift._io.tables import read_results
+from lift._io.boxes.motchallenge import read_results
 
 
 @pytest.fixture

@@ -7,11 +7,11 @@ from render_scenes import FALSE_BOX, GREY, LENGTH, RED, box, write_result, write
 
 from lift._config.input import InputSettings
 from lift._data import Scene
-from lift._io.inputs import find_inputs, load_sequence
-from lift._pipeline.viewing import load_subject
+from lift._io.sequences.inputs import find_inputs, load_sequence
 from lift._render.palette import CANVAS, FALSE, MISSED, SWITCH, track_colour
 from lift._render.shapes import bgr
 from lift._render.video import draw_frames, video_size
+from lift._workflows.viewing import load_subject
 
 
 def draw(folder, result):

@@ -7,7 +7,7 @@ from lift._data import GroundTruth
 from lift._training.fitting import Recipe, fit
 from lift._training.invented import invented
 from lift._training.labels import NOBODY, label_detections
-from lift._training.pair_lessons import balanced_by_gap
+from lift._training.pair_samples import balanced_by_gap
 from lift._training.samples import Samples
 
 

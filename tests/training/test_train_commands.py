@@ -3,8 +3,8 @@ import shutil
 
 import pytest
 
-from lift._io.model_file import read_model
-from lift._render.synthetic import write_clip
+from lift._demo.clip import write_clip
+from lift._io.weights.model_file import read_model
 
 BOXES_ALONE = ("--no-images", "--quiet")
 

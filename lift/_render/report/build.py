@@ -13,7 +13,7 @@ import numpy as np
 from lift._constraints import Constraints
 from lift._data import FILLED
 from lift._evaluate.metrics import score
-from lift._io import constraints
+from lift._io.results import constraints
 from lift._render.report import timeline
 from lift._render.report.gallery import Gallery
 from lift._render.report.questions import question_entries

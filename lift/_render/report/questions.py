@@ -5,7 +5,7 @@ import numpy as np
 from lift._boxes import iou
 from lift._constraints import Constraints
 from lift._data import Array
-from lift._io.constraints import constraint_entries
+from lift._io.results.constraints import constraint_entries
 from lift._render.report.gallery import Gallery
 from lift._render.report.timeline import Entry, path_points, strip
 from lift._render.subject import Subject, frame_span

@@ -1,0 +1,1 @@
+"""Association: the problem over boxes, then the levels over tracklets."""

@@ -1,0 +1,1 @@
+"""A user's answers, and the questions that invite them."""

@@ -1,0 +1,95 @@
+"""The decisions that the solver was least sure of, for a person to check."""
+
+import numpy as np
+
+from lift._associate.corrections.rules import Rules
+from lift._associate.hierarchy import Round
+from lift._costs.pairs import similarities
+from lift._costs.tracklets import END, START, Tracklets
+from lift._data import Array, Arrays
+from lift._features.motion.crowding import HIDDEN, OVERLAP
+
+_LANDMARK_SECONDS = 2.0
+
+
+def decisions_of(level: Round) -> Arrays:
+    """The links that a level made, and those that it left, as pairs of detection rows."""
+    ends, links = level.tracklets.ends, level.links
+    return {
+        "pairs": np.stack([ends[END, links.tails], ends[START, links.heads]], axis=1),
+        "made": level.solution.successors[links.tails] == links.heads,
+        "log_odds": level.log_odds,
+    }
+
+
+def questions(made: Arrays, last: Round, rules: Rules) -> Arrays:
+    """`pairs`, `linked` and `margins`, by the odds of a mistake times the boxes at stake.
+
+    `made` holds the `decisions_of` every level that were links. A margin is the link's own cost:
+    how much the objective changes if it is reversed, before the knock-on effects.
+    """
+    left = decisions_of(last)
+    pairs, log_odds = (
+        np.concatenate([made[name], left[name][~left["made"]]]) for name in ("pairs", "log_odds")
+    )
+    was_made = np.arange(len(pairs)) < len(made["pairs"])
+    tracks, frames = last.result, last.result.cues.detections.frames
+    labels = tracks.by_detection()[pairs]
+    linked = labels[:, 0] == labels[:, 1]
+    margins = np.maximum(log_odds * np.where(linked, 1, -1), 0)
+    rows = np.flatnonzero((labels >= 0).all(1) & (linked == was_made))
+
+    places = np.zeros(len(frames), np.int64)
+    places[tracks.rows] = np.arange(len(tracks.rows))
+    places = places[pairs[rows]]
+    gaps = np.maximum(np.diff(frames[pairs[rows]])[:, 0], 0)
+    stakes = _moved(tracks, places) + gaps / 2  # about half of a gap is filled
+    shown = tracks.rows[_landmarks_around(tracks, places)]
+    order = np.argsort(margins[rows] - np.log(stakes), kind="stable")
+    # Decisions between the same two landmarks, or the same two tracks, are one question.
+    topics = np.where(linked[rows, None], shown, -1 - labels[rows])
+    order = order[np.sort(np.unique(topics[order], axis=0, return_index=True)[1])]
+    order = order[np.diff(frames[shown[order]])[:, 0] != 0]
+    order = order[~np.isin(shown[order], rules.anchors).all(1)]
+    return {"pairs": shown[order], "linked": linked[rows[order]], "margins": margins[rows[order]]}
+
+
+def _moved(tracks: Tracklets, places: Array) -> Array:
+    """The boxes that another answer would move: those up to the first, or from the second on.
+
+    `places` is (m, 2) positions in `tracks.rows`.
+    """
+    first, second = tracks.labels[places].T
+    before = places[:, 0] - tracks.bounds[first] + 1
+    return np.minimum(before, tracks.bounds[second + 1] - places[:, 1])
+
+
+def _landmarks_around(tracks: Tracklets, places: Array) -> Array:
+    """For (m, 2) `places`, a clear box at or before the first, and at or after the second.
+
+    A track breaks where its object is hidden, so the boxes right at a link are the worst to judge.
+    """
+    cues, clarity = tracks.cues, _clarity(tracks)
+    spells = (cues.times[tracks.rows] / _LANDMARK_SECONDS).astype(np.int64)
+    order = np.lexsort((-clarity, spells, tracks.labels))
+    firsts = (np.diff(spells, prepend=-1) != 0) | (np.diff(tracks.labels, prepend=-1) != 0)
+    marks = order[firsts]
+    means = np.add.reduceat(clarity, tracks.bounds[:-1]) / tracks.sizes
+    marks = marks[clarity[marks] >= means[tracks.labels[marks]] - 1e-9]  # a mean may round up
+    before = marks[np.maximum(np.searchsorted(marks, places[:, 0], "right") - 1, 0)]
+    after = marks[np.minimum(np.searchsorted(marks, places[:, 1]), len(marks) - 1)]
+    found = np.stack([np.minimum(before, places[:, 0]), np.maximum(after, places[:, 1])], axis=1)
+    return np.where(tracks.labels[found] == tracks.labels[places], found, places)
+
+
+def _clarity(tracks: Tracklets) -> Array:
+    """For each of `tracks.rows`, how well it shows its track's object, from 0 to 1."""
+    cues, crowding = tracks.cues, tracks.cues.crowding[tracks.rows]
+    clarity = cues.detections.scores[tracks.rows] * (1 - crowding[:, [OVERLAP, HIDDEN]]).prod(1)
+    if cues.visual is None or not cues.has_appearance:
+        return clarity
+    # A box that has strayed onto a neighbour looks unlike the rest of its track.
+    vectors = np.concatenate([tracks.looks[2], cues.visual.embeddings])
+    crops = cues.visual.embedding_of[tracks.rows]
+    likeness = similarities(vectors, tracks.labels, np.where(crops < 0, -1, crops + len(tracks)))
+    return clarity * np.maximum(likeness, 0)

@@ -1,0 +1,1 @@
+"""The generated clip of `lift demo`."""

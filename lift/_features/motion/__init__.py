@@ -1,0 +1,1 @@
+"""How boxes move, and what covers them."""

@@ -1,0 +1,1 @@
+"""Points matched between images."""

@@ -1,1 +1,0 @@
-"""From scored pairs to lifted disjoint paths problems."""

@@ -1,0 +1,63 @@
+"""COCO JSON: a detector's list of results, or a data set with `images` and `annotations`."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lift._errors import LiftError
+from lift._io.boxes.table import Table
+from lift._io.files import limits
+from lift._io.files.folders import numbers_in
+from lift._io.files.text import parse_json, read_text
+
+_ROLES = ("x", "y", "w", "h", "score", "class")
+_EXAMPLE = '{"image_id": 1, "bbox": [x, y, w, h], "score": 0.9, "category_id": 1}'
+
+
+def read_coco(path: Path, frame_of_stem: dict[str, int]) -> Table:
+    """An image's frame is that of its file name if it has one, or else its id."""
+    text = read_text(path, limits.JSON_BYTES)
+    document = parse_json(text, path) if text.strip() else []
+    results = document.get("annotations") if isinstance(document, dict) else document
+    if not isinstance(results, list):
+        raise LiftError(f"{path}: not COCO results, which are a list of {_EXAMPLE}.")
+    values, images = np.empty((len(results), len(_ROLES))), []
+    for index, result in enumerate(results):
+        try:
+            # Adding lists refuses a box of another type, and NumPy one of another length.
+            others = [result.get("score", 1), result.get("category_id", 0)]
+            values[index] = result["bbox"] + others
+            images.append(_identifier(result["image_id"]))
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+            raise LiftError(f"{path}, entry {index + 1}: it should read {_EXAMPLE}.") from None
+    names = _image_names(path, document, images)
+    frames = [frame_of_stem.get(n, frame_of_stem.get(Path(n).stem, -1)) for n in names.values()]
+    by_image = bool(names) and -1 not in frames and len(set(frames)) == len(frames)
+    if names and not by_image:
+        in_names = numbers_in(list(names.values()))
+        if in_names is None:
+            raise LiftError(
+                f"{path}: the images' names do not give their frames. Keep one video in a file, "
+                "and number its images in order."
+            )
+        frames = in_names.tolist()
+    frame_of = dict(zip(names, frames, strict=True))
+    columns = dict(zip(_ROLES, values.T, strict=True))
+    columns["frame"] = np.array([frame_of.get(image, image) for image in images], np.float64)
+    return Table(str(path), columns, np.arange(1, len(results) + 1), "entry", by_image=by_image)
+
+
+def _identifier(value: Any) -> float | str:
+    return value if isinstance(value, str) else float(value)
+
+
+def _image_names(path: Path, document: Any, images: list[float | str]) -> dict[float | str, str]:
+    """File names by image id, from the list of images or from ids that are text."""
+    names: dict[float | str, str] = {image: image for image in images if isinstance(image, str)}
+    try:
+        listed = document.get("images", []) if isinstance(document, dict) else []
+        names |= {_identifier(i["id"]): i["file_name"] for i in listed if "file_name" in i}
+        return {key: name.replace("\\", "/") for key, name in names.items()}
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+        raise LiftError(f'{path}: each of "images" needs an "id" and a "file_name".') from None

@@ -1,0 +1,86 @@
+"""Ground truth and results in MOTChallenge form."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from lift._data import FILLED, Array, GroundTruth, Tracks
+from lift._errors import LiftError
+from lift._io.boxes import checks
+from lift._io.boxes.delimited import read_table
+from lift._io.boxes.table import Table
+from lift._io.files.atomic import replacing
+
+RESULT_TAIL = ",-1,-1,-1"
+_log = logging.getLogger("lift")
+_ROWS_A_WRITE = 50_000
+
+
+def read_ground_truth(path: Path) -> GroundTruth:
+    return as_ground_truth(read_table(path, unnamed_columns=10))
+
+
+def read_results(path: Path) -> Tracks:
+    return as_tracks(read_table(path))
+
+
+def as_ground_truth(table: Table) -> GroundTruth:
+    frames, ids, boxes, rows = _identified_boxes(table)
+    considered = table.columns.get("score", np.ones(len(frames))) != 0
+    return GroundTruth(frames, ids, boxes, considered, _truth_classes(table)).take(rows)
+
+
+def as_tracks(table: Table) -> Tracks:
+    frames, ids, boxes, rows = _identified_boxes(table)
+    scores = np.nan_to_num(table.columns.get("score", np.ones(len(frames))), nan=1.0)
+    classes = checks.whole_numbers(table, "class", default=0)
+    return Tracks(frames, ids, boxes, scores, classes, np.arange(len(frames))).take(rows)
+
+
+def write_results(path: Path, tracks: Tracks) -> None:
+    """Write `frame,id,x,y,w,h,score,-1,-1,-1`. A box from the input keeps every digit."""
+    made_up = (tracks.rows == FILLED)[:, None]
+    boxes = np.where(made_up, tracks.boxes.astype(np.float64).round(3), tracks.boxes)
+    rounded = replace(tracks, boxes=boxes, scores=tracks.scores.astype(np.float64).round(4))
+    with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as file:
+        file.writelines(table_text(rounded, RESULT_TAIL))
+
+
+def table_text(tracks: Tracks, tail: str) -> Iterator[str]:
+    """Lines of `frame,id,x,y,w,h,score` and `tail`, in blocks. Numbers read back exactly."""
+    row = f"%d,%d,%r,%r,%r,%r,%r{tail}\n"
+    for start in range(0, len(tracks), _ROWS_A_WRITE):
+        part = tracks.take(slice(start, start + _ROWS_A_WRITE))
+        values = np.column_stack([part.frames, part.ids, part.boxes, part.scores]) + 0.0  # no "-0"
+        yield (row * len(part) % tuple(values.ravel().tolist())).replace(".0,", ",")
+
+
+def _identified_boxes(table: Table) -> tuple[Array, Array, Array, Array]:
+    """Frames from 1, ids and boxes of all rows, and the usable rows by frame and id."""
+    if "id" not in table.columns:
+        raise LiftError(f"{table.source}: no column of track ids. Name one 'id' in the header.")
+    frames, boxes = checks.frame_numbers(table), checks.box_columns(table)
+    ids = checks.whole_numbers(table, "id", default=-1)
+    if frames.min(initial=1) == 0:
+        _log.info("%s: frames are numbered from 0, so 1 is added to each", table.source)
+        frames += 1
+    if checks.look_normalised(boxes):
+        _log.warning("%s: the boxes look normalised to 0..1; lift expects pixels", table.source)
+    rows = checks.usable(table, boxes)
+    return frames, ids, boxes, rows[np.lexsort((ids[rows], frames[rows]))]
+
+
+def _truth_classes(table: Table) -> Array:
+    """MOTChallenge's classes, or all -1 if the table has none."""
+    none = np.full(len(table.places), -1, np.int64)
+    if table.named:
+        return none if table.worded else checks.whole_numbers(table, "class", default=-1)
+    eighth = table.columns.get("eighth", none)
+    # MOT15 has a position in the world where later sets have class and visibility.
+    visibility = np.nan_to_num(table.columns.get("ninth", none))
+    is_class = (eighth == np.floor(eighth)) & (np.abs(eighth) < 2**31) & (np.abs(visibility) <= 1)
+    in_world = "tenth" in table.columns and not is_class.all()
+    return none if in_world else checks.whole_numbers(table, "eighth", default=-1)

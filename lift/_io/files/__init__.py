@@ -1,0 +1,1 @@
+"""Bytes, text and folders, whatever they hold."""

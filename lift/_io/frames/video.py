@@ -1,0 +1,93 @@
+"""Frames from a video file. Frame k is the k-th picture that a player shows."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lift._data import Array
+from lift._io.files import limits
+from lift._io.frames import packets
+from lift._io.frames.images import halved
+
+_log = logging.getLogger("lift")
+VIDEO_SUFFIXES = (
+    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".flv", ".ogv", ".3gp"),
+    *(".mpg", ".mpeg", ".ts", ".mts", ".m2ts", ".h264", ".h265", ".hevc", ".y4m", ".gif"),
+)
+
+
+@dataclass(frozen=True)
+class Video:
+    path: Path
+    fps: float | None
+    size: tuple[int, int]  # width and height, upright
+    quarter_turns: int  # anticlockwise, from the rotation tag
+    index: packets.PacketIndex
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{self.index.checksum:08x}-{self.index.length}-{self.quarter_turns}"
+
+    def read(self, numbers: Array, *, half: bool = False) -> Iterator[Array | None]:
+        from av.video.reformatter import VideoReformatter
+
+        scaler = VideoReformatter()
+        width, height = (halved(self.size) if half else self.size)[:: (-1) ** self.quarter_turns]
+        for picture in self._pictures(numbers):
+            if picture is None:
+                yield None
+                continue
+            image = scaler.reformat(picture, width, height, "bgr24", interpolation="AREA")
+            yield np.rot90(image.to_ndarray(), self.quarter_turns).copy()
+
+    def _pictures(self, numbers: Array) -> Iterator[Any]:
+        pictures, at, picture, warned = None, -1, None, False
+        for wanted in (int(number) - 1 for number in numbers):
+            if not 0 <= wanted < self.index.length:
+                yield None
+                continue
+            key, key_picture = self.index.entry(wanted)
+            if pictures is None or key_picture > at + 1:
+                pictures, at = packets.pictures_from(self.path, self.index, key), -1
+            while at < wanted:
+                at, picture = next(pictures, (self.index.length, None))
+            whole = at == wanted and picture is not None and not picture.is_corrupt
+            if not whole and not warned:
+                _log.warning("%s: frame %d is corrupt; going on without it", self.path, wanted + 1)
+                warned = True
+            yield picture if whole else None
+
+
+def open_video(path: Path) -> Video:
+    """Index a video in one pass over its packets, decoding only the first picture."""
+    stream = packets.open_stream(path)
+    with stream.container:
+        limits.check_image_size(stream.width or 1, stream.height or 1, path)
+        first = next(packets.decode(stream, packets.demux(stream)), None)
+        if first is None:
+            raise packets.unreadable(path, "no picture can be decoded")
+        turns = round(first.rotation / 90) % 4
+        size = (first.height, first.width) if turns % 2 else (first.width, first.height)
+    stream = packets.open_stream(path)
+    with stream.container:
+        index = packets.index_packets(stream)
+        # Without timestamps, the average is FFmpeg's default of 25, not the stream's own rate.
+        average = stream.average_rate if index.key_marks is not None else None
+        fps = float(average or stream.guessed_rate or 0) or None
+        promised = _promised_frames(stream, fps or 0)
+    if index.length < 0.98 * promised - 2:
+        _log.warning(
+            "%s: found %d of about %d frames; it may be cut off", path, index.length, promised
+        )
+    return Video(path, fps, size, turns, index)
+
+
+def _promised_frames(stream: Any, fps: float) -> int:
+    if stream.duration:
+        return max(round(stream.duration * stream.time_base * fps), 0)
+    only_video = len(stream.container.streams) == 1  # sound may go on for longer
+    return round((stream.container.duration or 0) / 1e6 * fps) if only_video else 0

@@ -1,0 +1,38 @@
+"""Writing H.264 video that browsers play."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from pathlib import Path
+
+import av
+
+from lift._data import Array
+from lift._errors import LiftError
+from lift._io.files.atomic import replacing
+
+# x264's output depends on its number of threads, so that is not left to the machine.
+_ENCODER = {"crf": "22", "preset": "veryfast", "threads": "4"}
+_BT601 = 6  # how PyAV converts colours; browsers assume BT.709 for large videos unless told
+
+
+def write_video(path: Path, images: Iterable[Array], size: tuple[int, int], fps: float) -> None:
+    """`images` are BGR, of an even width and height `size`."""
+    rate = Fraction(min(max(fps, 0.01), 1000)).limit_denominator(1001)
+    try:
+        with (
+            replacing(path) as scratch,
+            av.open(str(scratch.absolute()), "w", "mp4", {"movflags": "faststart"}) as container,
+        ):
+            stream = container.add_stream("libx264", rate, _ENCODER)
+            stream.width, stream.height = size
+            stream.pix_fmt = "yuv420p"
+            stream.codec_context.colorspace = _BT601
+            stream.thread_type = "FRAME"
+            for image in images:
+                container.mux(stream.encode(av.VideoFrame.from_ndarray(image, "bgr24")))
+            container.mux(stream.encode())
+    except (av.FFmpegError, av.codec.codec.UnknownCodecError) as error:
+        raise LiftError(
+            f"{path}: cannot encode H.264 ({error}). "
+            "Install PyAV from its wheel, which includes the encoder."
+        ) from error

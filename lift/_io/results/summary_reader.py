@@ -1,0 +1,65 @@
+"""What scoring, the video and the report take from the summary beside a result."""
+
+import logging
+from pathlib import Path
+
+from pydantic import Field
+
+from lift._config.input import InputSettings
+from lift._errors import LiftError
+from lift._io.files.documents import Document, FrameNumber, PlacedBox, Versioned, read_document
+
+_FORMAT = 1
+_MAX_BYTES = 64 * 2**20
+
+log = logging.getLogger("lift")
+
+
+class Question(Document):
+    """A doubtful decision. Deciding otherwise would cost about `margin`."""
+
+    a: PlacedBox
+    b: PlacedBox
+    linked: bool
+    margin: float
+
+
+class _Settings(Document):
+    input: InputSettings = InputSettings()
+
+
+class _Counts(Document):
+    constraints: int = 0
+
+
+class Summary(Versioned):
+    objective: float
+    lower_bound: float | None = None
+    gap: float | None = None
+    filled: list[tuple[FrameNumber, FrameNumber, FrameNumber]] = Field(default=[], fail_fast=True)
+    """Runs of boxes that the tracker added: id, first frame, last frame."""
+    questions: list[Question] = Field(default=[], fail_fast=True)
+    fps: float | None = None
+    frame_shift: int = 0
+    counts: _Counts = _Counts()
+    settings: _Settings = _Settings()
+
+
+def read_summary(result: Path, *, warn: bool = True) -> Summary | None:
+    """None if there is no summary of ours; other trackers may keep their own JSON there."""
+    path = result.with_suffix(".json")
+    if path == result or not path.is_file():
+        return None
+    remedy = "It is not a summary that `lift track` wrote."
+    try:
+        return read_document(path, Summary, version=_FORMAT, max_bytes=_MAX_BYTES, remedy=remedy)
+    except LiftError as error:
+        if warn:
+            log.warning("%s Going on without it.", error)
+        return None
+
+
+def input_had_frame_zero(result: Path) -> bool:
+    """Whether `lift track` made this result of input that counted its frames from 0."""
+    summary = read_summary(result, warn=False)
+    return summary is not None and summary.frame_shift > 0

@@ -1,0 +1,149 @@
+"""Making one checked sequence of a table of boxes, footage and what is said about them."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from lift._config.input import InputSettings
+from lift._data import Array, Detections, Scene
+from lift._errors import LiftError
+from lift._io.boxes import checks
+from lift._io.boxes.table import Table
+from lift._io.files import limits
+from lift._io.frames.footage import Footage
+from lift._io.sequences.numbering import number_frames
+from lift._io.sequences.seqinfo import SequenceInfo
+from lift._io.sequences.sequence import Sequence
+
+_log = logging.getLogger("lift")
+_USUAL_FPS = 30.0
+_USUAL_SIZE = (1920, 1080)
+
+
+def assemble(
+    name: str,
+    table: Table | None,
+    footage: Footage | None,
+    info: SequenceInfo,
+    settings: InputSettings,
+) -> Sequence:
+    size = footage.size if footage else settings.image_size or info.size
+    if footage and info.size not in (None, size):
+        _log.warning("%s: seqinfo.ini has another image size than the frames; using theirs", name)
+    if size is None and settings.normalised:
+        size = _USUAL_SIZE
+        _log.warning("%s: assuming 1920x1080 pixels; --set input.image_size=[W,H] if not", name)
+    found = _detections(table, settings, size) if table else None
+    shift, image_frames = number_frames(
+        name,
+        # Rows that were dropped still show where the numbering starts.
+        table.columns["frame"] if table and not table.by_image else np.zeros(0),
+        footage.numbers if footage else None,
+        footage.count if footage else 0,
+        settings.first_frame,
+    )
+    last_box = 0
+    if found is not None:
+        found = replace(found, frames=found.frames + shift)
+        last_box = int(found.frames.max(initial=0))
+        size = size or _extent(name, found.boxes)
+    if shift:
+        _log.info("%s: frames are numbered from 0; in the output, frame k is k + 1", name)
+    length = _length(name, last_box, image_frames, info.length)
+    scene = Scene(_fps(name, info, footage), length, *(size or _USUAL_SIZE))
+    frames = footage.numbered(image_frames) if footage else None
+    return Sequence(name, scene, found, frames, frame_shift=shift)
+
+
+def _detections(table: Table, settings: InputSettings, size: tuple[int, int] | None) -> Detections:
+    """Usable boxes in pixels, in an order that does not depend on the order of the rows."""
+    frames = checks.frame_numbers(table)
+    if settings.first_frame == "one":
+        table.refuse(frames == 0, frames, "frame 0, but input.first_frame is 'one'. Use 'zero'.")
+    boxes = _in_pixels(table, checks.box_columns(table, settings.box_format), settings, size)
+    scores = table.columns.get("score")
+    if scores is None or np.isnan(scores).all():
+        scores = np.ones(len(frames))
+    classes = checks.whole_numbers(table, "class", default=0)
+    rows = checks.usable(table, boxes, scores)
+    if not len(rows):
+        _log.warning("%s: there are no boxes, so the result is empty", table.source)
+    elif not table.named and settings.box_format == "xywh" and _look_like_corners(boxes[rows]):
+        _log.warning(
+            "%s: the boxes look like x1,y1,x2,y2. If they are, --set input.box_format=xyxy",
+            table.source,
+        )
+    found = Detections(frames, boxes + 0.0, scores + 0.0, classes, np.arange(len(frames)))  # no -0
+    return found.take(_canonical(found, rows))
+
+
+def _canonical(found: Detections, rows: Array) -> Array:
+    """`rows` by frame, box, score and class. Only ties in frame and x pay for the later keys."""
+    rows = rows[np.argsort(found.frames[rows] + 1j * found.boxes[rows, 0], kind="stable")]
+    same = (np.diff(found.frames[rows]) == 0) & (np.diff(found.boxes[rows, 0]) == 0)
+    tied = np.union1d(np.flatnonzero(same), np.flatnonzero(same) + 1)
+    part = found.take(rows[tied])
+    rows[tied] = part.rows[
+        np.lexsort((part.classes, part.scores, *part.boxes.T[::-1], part.frames))
+    ]
+    return rows
+
+
+def _in_pixels(
+    table: Table, boxes: Array, settings: InputSettings, size: tuple[int, int] | None
+) -> Array:
+    if settings.normalised and size:
+        extent = np.abs(boxes).max(axis=1)
+        table.refuse(extent > 4, extent, "{} is no fraction of the image. Use 0..1 throughout.")
+        return (boxes * np.tile(size, 2)).round(4)
+    if checks.look_normalised(boxes):
+        raise LiftError(
+            f"{table.source}: the boxes look normalised to 0..1, and lift expects pixels. "
+            "Add --set input.normalised=true, and input.box_format=cxcywh if x,y are centres."
+        )
+    return boxes
+
+
+def _look_like_corners(boxes: Array) -> bool:
+    """Every 'size' exceeds its position, even for boxes that lie far apart."""
+    if len(boxes) < 20 or not (boxes[:, 2:] > boxes[:, :2]).all():
+        return False
+    sizes = np.median(boxes[:, 2:] - boxes[:, :2], axis=0)
+    return bool((np.ptp(boxes[:, :2], axis=0) > sizes).any())
+
+
+def _extent(name: str, boxes: Array) -> tuple[int, int] | None:
+    if not len(boxes):
+        return None
+    reach = np.ceil((boxes[:, :2] + boxes[:, 2:]).max(axis=0))
+    width, height = np.clip(reach, 2, limits.IMAGE_SIDE).astype(int).tolist()
+    _log.info("%s: image size unknown; using %dx%d, which holds the boxes", name, width, height)
+    return width, height
+
+
+def _length(name: str, last_box: int, image_frames: Array, stated: int | None) -> int:
+    last_image = int(image_frames.max(initial=0))
+    length = max(last_box, last_image or stated or 1)
+    if stated and stated != length:
+        _log.warning("%s: seqLength is %d, but there are %d frames", name, stated, length)
+    if 0 < last_image < last_box:
+        _log.warning(
+            "%s: boxes go on to frame %d but images end at %d; the rest is tracked without them",
+            name,
+            last_box,
+            last_image,
+        )
+    if missing := last_image - len(image_frames):
+        gaps = np.flatnonzero(np.sort(image_frames) != np.arange(1, len(image_frames) + 1))
+        _log.warning("%s: %d frames have no image, the first being %d", name, missing, gaps[0] + 1)
+    return length
+
+
+def _fps(name: str, info: SequenceInfo, footage: Footage | None) -> float:
+    fps = info.fps if info.fps is not None else footage.fps if footage else None
+    if fps is None:
+        _log.warning("%s: frame rate unknown; assuming %g. Give it with --fps", name, _USUAL_FPS)
+        return _USUAL_FPS
+    limits.check_fps(fps, name)
+    return float(fps)

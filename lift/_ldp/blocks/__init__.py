@@ -1,0 +1,1 @@
+"""Problems too long to hold in memory at once."""

@@ -1,0 +1,1 @@
+"""The lower bound that certifies a solution."""

@@ -1,0 +1,1 @@
+"""Local search, whose moves are assignment problems."""

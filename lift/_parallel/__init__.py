@@ -1,0 +1,1 @@
+"""Processes and Dask. Knows nothing of tracking."""

@@ -1,0 +1,170 @@
+"""The detector's one pass over a video, in chunks of frames that are cached on their own."""
+
+import logging
+import time
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from lift._data import Array, Arrays, Detections, Frames
+from lift._detect.detector import Detector, Look
+from lift._detect.findings import no_findings
+from lift._detect.snapping import scaled_odds
+from lift._errors import LiftError
+from lift._io.files.store import Store, digest
+from lift._pipeline.job import Job
+
+_STAGE = "detector"
+_VERSION = 1  # raise it when the same chunk would give other arrays
+_BLOCK = 96  # frames
+_STRIDE = 3
+_SPARSE_FPS = 20  # slower videos have no frames to spare
+_LONG_RUN = 20  # seconds
+_log = logging.getLogger("lift")
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    store: Store
+    key: str
+    images: Frames
+    numbers: Array
+    asked: Detections
+    detector: Detector
+    identity: tuple[object, ...]
+    device: str
+
+
+def look_at_frames(
+    job: Job, detector: Detector, classes: list[int], asked: Detections | None, sparse: bool
+) -> tuple[Detections, Array]:
+    """What the network sees of `classes`, with calibrated scores, and the frames it cannot read.
+
+    What it says of the i-th of a frame's `asked` boxes has the row i. A `sparse` pass looks
+    at every third frame of a video that has frames to spare.
+    """
+    if asked is None or not detector.reads_boxes:
+        asked = no_findings()
+    chunks = _plan(job, detector, asked, sparse)
+    seen, unreadable = {}, {}
+
+    def keep(chunk: _Chunk, arrays: Arrays) -> None:
+        unreadable[chunk.key] = arrays.pop("unreadable")
+        seen[chunk.key] = Detections(**arrays).take(np.isin(arrays["classes"], classes))
+
+    for chunk in chunks:
+        if (arrays := job.store.load(_STAGE, chunk.key)) is not None:
+            keep(chunk, arrays)
+    if missing := [chunk for chunk in chunks if chunk.key not in seen]:
+        detector.prepare()
+        watch = _Watch(job, detector, sum(len(chunk.numbers) for chunk in missing))
+        for chunk, arrays in zip(missing, job.spread(_cached_look, missing), strict=True):
+            keep(chunk, arrays)
+            watch.advance(len(chunk.numbers))
+
+    found = Detections.concatenate([no_findings(), *(seen[chunk.key] for chunk in chunks)])
+    found = found.take(np.argsort(found.frames, kind="stable"))
+    blind = np.sort(np.concatenate([np.empty(0, np.int64), *unreadable.values()]))
+    _report_unreadable(job.sequence.name, blind, sum(len(chunk.numbers) for chunk in chunks))
+    scores = scaled_odds(found.scores, (1 - detector.doubtful) / detector.doubtful)
+    return replace(found, scores=scores), blind
+
+
+def _plan(job: Job, detector: Detector, asked: Detections, sparse: bool) -> list[_Chunk]:
+    """A chunk holds every third frame of a block, so that sparse and full passes share chunks."""
+    images, scene = job.sequence.frames, job.sequence.scene
+    assert images is not None
+    fingerprint, identity = images.fingerprint, detector.identity()
+    phases = 1 if sparse and scene.fps >= _SPARSE_FPS else _STRIDE
+    chunks = []
+    for first in range(1, scene.length + 1, _BLOCK):
+        stop = min(first + _BLOCK, scene.length + 1)
+        block = asked.take(slice(*np.searchsorted(asked.frames, [first, stop])))
+        for start in range(first, min(first + phases, stop)):
+            numbers = np.arange(start, stop, _STRIDE)
+            part = block.take(np.isin(block.frames, numbers))
+            key = digest(_VERSION, fingerprint, identity, numbers, part.frames, part.boxes)
+            chunks.append(
+                _Chunk(job.store, key, images, numbers, part, detector, identity, job.device)
+            )
+    return chunks
+
+
+def _cached_look(chunk: _Chunk) -> Arrays:
+    return chunk.store.cached(_STAGE, chunk.key, lambda: _look(chunk))
+
+
+def _look(chunk: _Chunk) -> Arrays:
+    from lift._detect.threads import map_on_threads
+
+    look = _network(chunk.detector, chunk.identity, chunk.device)
+
+    def look_at(frame: tuple[int, Array | None]) -> Detections | None:
+        number, image = frame
+        if image is None:
+            return None
+        found = look(image, chunk.asked.boxes[chunk.asked.frames == number])
+        return replace(found, frames=np.full(len(found), number, np.int64))
+
+    frames = zip(chunk.numbers.tolist(), chunk.images.read(chunk.numbers), strict=True)
+    parts = list(map_on_threads(look_at, frames))
+    found = Detections.concatenate([no_findings(), *(part for part in parts if part is not None)])
+    return found.arrays() | {"unreadable": chunk.numbers[[part is None for part in parts]]}
+
+
+@lru_cache(maxsize=1)
+def _network(detector: Detector, identity: tuple[object, ...], device: str) -> Look:
+    """Loaded once a process, and again if `identity` shows that the weights have changed."""
+    return detector.load(device)
+
+
+class _Watch:
+    """Says how long the pass will take: a forecast first, then the measured pace if it differs."""
+
+    def __init__(self, job: Job, detector: Detector, frames: int) -> None:
+        self._job, self._frames, self._left = job, frames, frames
+        self._started = time.monotonic()
+        self._forecast = frames * detector.seconds_a_frame(job.sequence.scene)
+        self._corrected = False
+        if self._forecast >= _LONG_RUN:
+            _log.info(
+                "%s: detecting in %d frames; expect about %s on one CPU core, less on several or "
+                "on a GPU. If you stop it, the same command resumes",
+                *(job.sequence.name, frames, _duration(self._forecast)),
+            )
+        self.advance(0)
+
+    def advance(self, frames: int) -> None:
+        self._left -= frames
+        done = self._frames - self._left
+        self._job.progress("detect", done, self._frames)
+        if self._corrected or done < self._frames / 10 or not self._left:
+            return
+        self._corrected = True
+        total = (time.monotonic() - self._started) * self._frames / done
+        # In a short run, the time to load the network would pass for a slow pace.
+        if total >= 10 * _LONG_RUN and not 0.5 < total / self._forecast < 2:
+            rest = _duration(total * self._left / self._frames)
+            _log.info("%s: at this pace, detecting takes %s more", self._job.sequence.name, rest)
+
+
+def _duration(seconds: float) -> str:
+    """
+    >>> _duration(42), _duration(400), _duration(9000)
+    ('42 s', '7 min', '2.5 h')
+    """
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def _report_unreadable(name: str, numbers: Array, length: int) -> None:
+    if len(numbers) == length > 0:
+        raise LiftError(f"{name}: the detector can read none of its images. Check that they open.")
+    if len(numbers):
+        _log.warning(
+            "%s: %d of the %d images tried are missing or corrupt, the first at frame %d; "
+            "the detector skips them",
+            *(name, len(numbers), length, numbers[0]),
+        )

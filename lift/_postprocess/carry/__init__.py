@@ -1,0 +1,1 @@
+"""Visual interpolation and extrapolation."""

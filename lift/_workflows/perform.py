@@ -1,0 +1,100 @@
+"""One sequence, from its files to its result."""
+
+import logging
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from lift._data import Progress, Tracks
+from lift._errors import LiftError
+from lift._io.files.outputs import make_folder, refuse_overwriting
+from lift._io.files.store import Store
+from lift._io.problems.problem_file import write_problem
+from lift._io.sequences.inputs import load_sequence
+from lift._pipeline.job import Job, Spread
+from lift._pipeline.run import Run
+from lift._pipeline.summary import summarise
+from lift._workflows.task import Outcome, Stage, Task
+
+_log = logging.getLogger("lift")
+
+
+def perform(task: Task, progress: Progress, spread: Spread) -> Outcome:
+    """Any fault goes into the outcome, so that the rest of a batch goes on."""
+    name, started = task.input.name, perf_counter()
+    try:
+        with threadpool_limits(1, "blas"):  # BLAS rounds differently with more threads
+            outcome = _perform(task, progress, spread)
+    except LiftError as error:
+        outcome = Outcome(name, str(error))
+    except MemoryError:
+        remedy = "Use fewer --jobs, a shorter graph.horizon, or a machine with more."
+        outcome = Outcome(name, f"{name}: ran out of memory. {remedy}")
+    except Exception as error:
+        _raise_hidden_interrupt(error)
+        _log.debug("%s failed", name, exc_info=True)
+        remedy = "This is a bug in lift; lift.track() in Python shows the traceback."
+        outcome = Outcome(name, f"{name}: unexpected {type(error).__name__}: {error}. {remedy}")
+    return replace(outcome, seconds=perf_counter() - started)
+
+
+def solve_despite_ctrl_c(run: Run) -> Tracks:
+    """The run's `assigned`. The exact solver answers a Ctrl-C, also one between two problems."""
+    _ = run.cues
+    try:
+        return run.assigned
+    except KeyboardInterrupt:
+        if run.solver.method != "exact" or run.solver.interrupted:
+            raise
+    run.solver.interrupted = True
+    _log.warning("Interrupted: finishing with the fast solver. Press Ctrl-C again to quit.")
+    return run.assigned
+
+
+def _perform(task: Task, progress: Progress, spread: Spread) -> Outcome:
+    started = perf_counter()
+    progress("read", 0, 1)
+    sequence = load_sequence(task.input, task.settings.input)
+    refuse_overwriting(task.outputs, sequence.inputs)  # only loading lists YOLO's label files
+    if task.outputs:
+        make_folder(task.out)
+    job = Job(sequence, Store(task.work_dir), task.device, progress, spread)
+    run, files = Run(job, task.settings, task.constraints), task.files
+    run.stopwatch.seconds["read"] = perf_counter() - started
+
+    if files.problem in task.outputs:  # first, since a hard problem is the reason to export it
+        write_problem(files.problem, run.problem)
+    if files.tracks not in task.outputs:
+        return Outcome(sequence.name, counts=_stage_counts(run, task.until))
+    assigned = solve_despite_ctrl_c(run)
+    tracks = run.tracks if task.until == "interpolate" else assigned
+    summary = summarise(run, tracks)
+    files.write(tracks, summary)
+    if task.render:
+        from lift._workflows.viewing import render_result
+
+        render_result(sequence, files.tracks, files.video, progress=progress)
+    return Outcome(
+        sequence.name, None, summary["counts"], summary["gap"], interrupted=run.solver.interrupted
+    )
+
+
+def _stage_counts(run: Run, stage: Stage) -> dict[str, int]:
+    counts = {"frames": run.job.sequence.scene.length, "kept": len(run.detections)}
+    if stage == "features":
+        visual = run.cues.visual
+        counts["embedded"] = len(visual.embedded) if visual else 0
+    elif stage == "costs":
+        sizes = [(len(base), len(lifted)) for _, _, base, lifted in run.problem.blocks()]
+        counts["base"], counts["lifted"] = np.sum([(0, 0), *sizes], axis=0).tolist()
+    return counts
+
+
+def _raise_hidden_interrupt(error: BaseException) -> None:
+    """A Ctrl-C that arrives inside a numba kernel comes out as the cause of a SystemError."""
+    while cause := error.__cause__:
+        if isinstance(cause, KeyboardInterrupt):
+            raise cause
+        error = cause

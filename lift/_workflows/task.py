@@ -1,0 +1,73 @@
+"""What is asked for one sequence, and what came of it. Both can be sent between processes."""
+
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from lift._config.settings import Settings
+from lift._constraints import Constraints
+from lift._data import Progress
+from lift._io.results.result_folder import ResultFiles
+from lift._io.sequences.inputs import Input
+from lift._pipeline.job import Spread
+
+Stage = Literal["filter", "features", "costs", "associate", "interpolate"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    error: str | None = None
+    """Why the sequence failed, for the user."""
+    counts: dict[str, int] = field(default_factory=dict)
+    """The summary's `counts`, or those of the last stage that ran."""
+    gap: float | None = None
+    seconds: float = 0.0
+    interrupted: bool = False
+    """Ctrl-C cut the exact solver short."""
+
+
+@dataclass(frozen=True)
+class Task:
+    input: Input
+    settings: Settings
+    out: Path
+    work_dir: Path
+    device: str
+    until: Stage
+    constraints: Constraints | None
+    render: bool
+
+    @property
+    def files(self) -> ResultFiles:
+        return ResultFiles(self.out, self.input.name)
+
+    @property
+    def outputs(self) -> list[Path]:
+        """The files that it writes, apart from the work folder."""
+        files, solves = self.files, self.until in ("associate", "interpolate")
+        wanted = {
+            files.tracks: solves,
+            files.summary: solves,
+            files.problem: self.settings.solver.export and (solves or self.until == "costs"),
+            files.video: self.render,
+        }
+        return [path for path, written in wanted.items() if written]
+
+    def __call__(self, progress: Progress, spread: Spread = map) -> Outcome:
+        # A process that only hands out tasks does without numba.
+        from lift._workflows.perform import perform
+
+        return perform(self, progress, spread)
+
+
+def with_absolute_paths(task: Task) -> Task:
+    """Workers have another working directory. The paths in settings are already absolute."""
+    given = {field.name: getattr(task.input, field.name) for field in fields(task.input)}
+    paths: dict[str, Any] = {k: v.absolute() for k, v in given.items() if isinstance(v, Path)}
+    return replace(
+        task,
+        input=replace(task.input, **paths),
+        out=task.out.absolute(),
+        work_dir=task.work_dir.absolute(),
+    )

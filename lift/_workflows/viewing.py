@@ -1,0 +1,115 @@
+"""From a sequence and a result file to a video or a report."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from lift._config.input import InputSettings
+from lift._constraints import Constraints
+from lift._data import Array, Progress, no_progress
+from lift._errors import LiftError
+from lift._evaluate.checks import checked_tracks
+from lift._io.boxes.delimited import read_table
+from lift._io.files.atomic import write_text
+from lift._io.files.outputs import check_output
+from lift._io.frames.video_writer import write_video
+from lift._io.results.summary_reader import read_summary
+from lift._io.sequences.inputs import find_inputs, load_sequence
+from lift._io.sequences.sequence import Sequence
+from lift._render.report.build import build_report
+from lift._render.subject import Subject, frame_span, mark_filled
+from lift._render.video import draw_frames, video_size
+from lift._workflows.answers import constraints_by_sequence
+from lift._workflows.scoring import result_cases
+
+log = logging.getLogger("lift")
+
+
+def open_pair(
+    path: Path, result: Path, detections: Path | None = None, fps: float | None = None
+) -> tuple[Sequence, Path]:
+    """The one sequence at `path`, and its result: `result` itself, or its file in that folder."""
+    inputs = find_inputs([path], detections, fps)
+    if len(inputs) > 1:
+        inputs = [item for item in inputs if item.name == result.stem] or inputs
+    if len(inputs) > 1:
+        raise LiftError(
+            f"{path}: holds {len(inputs)} sequences. Give one, such as {inputs[0].path}."
+        )
+    if result.is_dir():
+        result /= f"{inputs[0].name}.txt"
+    item, settings = inputs[0], InputSettings()
+    if summary := read_summary(result, warn=False):  # read the input as the tracker did
+        item, settings = replace(item, fps=fps or summary.fps), summary.settings.input
+    return load_sequence(item, settings), result
+
+
+def render_result(
+    sequence: Sequence,
+    result_path: Path,
+    output_path: Path,
+    *,
+    first: int = 1,
+    last: int | None = None,
+    width: int | None = None,
+    progress: Progress = no_progress,
+) -> None:
+    """Write the frames `first` to `last` as H.264, with errors marked if there is ground truth."""
+    check_output(output_path, ".mp4", [*sequence.inputs, result_path])
+    subject = load_subject(sequence, result_path)
+    scene = subject.scene
+    numbers = np.arange(first, min(last or scene.length, scene.length) + 1)
+    if not len(numbers):
+        raise LiftError(
+            f"{sequence.name}: no frames in that range. "
+            f"Choose --first and --last from 1 to {scene.length}, in that order."
+        )
+    if subject.frames is None:
+        log.info("%s: there are no frames, so the tracks are on a blank canvas", sequence.name)
+    size = video_size(scene, width)
+
+    def images() -> Iterator[Array]:
+        for done, image in enumerate(draw_frames(subject, numbers, size), 1):
+            yield image
+            progress("render", done, len(numbers))
+
+    write_video(output_path, images(), size, scene.fps)
+
+
+def report_result(
+    sequence: Sequence, result_path: Path, output_path: Path, constraints_path: Path | None = None
+) -> None:
+    """Write the report. It starts with the answers in `constraints_path`."""
+    check_output(output_path, ".html", [*sequence.inputs, result_path, constraints_path])
+    answers = constraints_by_sequence(constraints_path, [sequence.name])
+    subject = load_subject(sequence, result_path)
+    if not answers and subject.summary and subject.summary.counts.constraints:
+        log.warning(
+            "%s was tracked with constraints. Give their file with --constraints, "
+            "or the page will save only new answers.",
+            result_path,
+        )
+    write_text(output_path, build_report(subject, answers.get(sequence.name, Constraints.empty())))
+
+
+def load_subject(sequence: Sequence, result_path: Path) -> Subject:
+    scene, truth = sequence.scene, None
+    if sequence.ground_truth is None:
+        tracks = checked_tracks(read_table(result_path))
+        if tracks.frames.max(initial=0) > scene.length:
+            log.warning(
+                "%s: boxes after the last frame, %d, are left out. Is it the same video?",
+                *(result_path, scene.length),
+            )
+    else:
+        case = result_cases(sequence.ground_truth, result_path)[result_path.stem]()
+        truth, tracks = case.truth, case.tracks
+        # Show all that `lift eval` scores.
+        end = case.length or tracks.frames.max(initial=0)
+        scene = replace(scene, length=int(truth.frames.max(initial=max(scene.length, end))))
+    summary = read_summary(result_path)
+    tracks = mark_filled(tracks.take(frame_span(tracks.frames, 1, scene.length)), summary)
+    return Subject(sequence.name, scene, tracks, sequence.frames, truth, summary)
