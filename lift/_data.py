@@ -87,6 +87,9 @@ class Scene:
     length: int
     width: int
     height: int
+    # Where the recording stood still, in order: the frame that follows, and the seconds lost
+    # beyond one frame period.
+    pauses: tuple[tuple[int, float], ...] = ()
 
 
 class Frames(Protocol):
