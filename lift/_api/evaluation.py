@@ -7,8 +7,8 @@ from typing import Any, get_args
 from lift._errors import LiftError
 from lift._evaluate.formats import Evaluation
 from lift._evaluate.protocol import Protocol
+from lift._io.boxes.readers import read_table
 from lift._io.results.summary_reader import input_had_frame_zero
-from lift._io.sequences.memory import table_from
 from lift._workflows.scoring import result_cases, score_cases, table_case
 
 
@@ -41,7 +41,7 @@ def evaluate(ground_truth: Any, results: Any, *, protocol: Protocol | None = Non
     if isinstance(ground_truth, str | PathLike) and isinstance(results, str | PathLike):
         cases = result_cases(Path(ground_truth), Path(results), protocol)
     else:
-        tables = table_from(ground_truth, "ground truth", 10), table_from(results, "results")
+        tables = read_table(ground_truth, "ground truth"), read_table(results)
         shifted = isinstance(results, str | PathLike) and input_had_frame_zero(Path(results))
         cases = {"sequence": lambda: table_case(*tables, None, protocol, shifted)}
     evaluation, faults = score_cases(cases, protocol=protocol)

@@ -5,7 +5,7 @@ from pathlib import Path
 from lift._data import Tracks
 from lift._errors import LiftError
 from lift._evaluate.checks import checked_tracks
-from lift._io.boxes.delimited import read_table
+from lift._io.boxes.readers import read_table
 from lift._io.files.folders import entries
 from lift._io.files.outputs import check_output
 from lift._io.results.export import write_csv, write_cvat, write_motchallenge

@@ -16,7 +16,7 @@ from lift._evaluate.formats import Evaluation
 from lift._evaluate.numbering import has_frame_zero, numbered_alike
 from lift._evaluate.oracle import optimal_assignment
 from lift._evaluate.protocol import Protocol
-from lift._io.boxes.delimited import read_table
+from lift._io.boxes.readers import read_table
 from lift._io.boxes.table import Table
 from lift._io.results.summary_reader import input_had_frame_zero
 from lift._io.sequences.inputs import Input, load_sequence
@@ -109,7 +109,7 @@ def score_cases(
 
 
 def _truth_table(labels: Labels) -> Table:
-    return read_table(labels.path, unnamed_columns=10)
+    return read_table(labels.path, "ground truth")
 
 
 def _length(labels: Labels) -> int | None:

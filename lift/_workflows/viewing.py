@@ -12,7 +12,7 @@ from lift._constraints import Constraints
 from lift._data import Array, Progress, no_progress
 from lift._errors import LiftError
 from lift._evaluate.checks import checked_tracks
-from lift._io.boxes.delimited import read_table
+from lift._io.boxes.readers import read_table
 from lift._io.files.atomic import write_text
 from lift._io.files.outputs import check_output
 from lift._io.frames.video_writer import write_video

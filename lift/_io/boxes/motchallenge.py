@@ -10,7 +10,7 @@ import numpy as np
 from lift._data import FILLED, Array, GroundTruth, Tracks
 from lift._errors import LiftError
 from lift._io.boxes import checks
-from lift._io.boxes.delimited import read_table
+from lift._io.boxes.readers import read_table
 from lift._io.boxes.table import Table
 from lift._io.files.atomic import replacing
 
@@ -20,7 +20,7 @@ _ROWS_A_WRITE = 50_000
 
 
 def read_ground_truth(path: Path) -> GroundTruth:
-    return as_ground_truth(read_table(path, unnamed_columns=10))
+    return as_ground_truth(read_table(path, "ground truth"))
 
 
 def read_results(path: Path) -> Tracks:

@@ -2,14 +2,18 @@
 
 import re
 import unicodedata
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from lift._data import Array, Arrays
 from lift._errors import LiftError
+from lift._io.files.folders import numbers_in
 from lift._io.files.numbers import parse_number
 
+Purpose = Literal["detections", "ground truth", "results"]
 MOT_COLUMNS = ("frame", "id", "x", "y", "w", "h", "score", "eighth", "ninth", "tenth")
 LABELS = ("class", "video")
 """The columns that may hold words."""
@@ -35,6 +39,32 @@ _SPELLINGS = {
 
 
 @dataclass(frozen=True)
+class Request:
+    """What a reader is told besides its source."""
+
+    purpose: Purpose
+    image_frames: dict[str, int] = field(default_factory=dict)  # by the stem of each image
+
+    @property
+    def unnamed_roles(self) -> tuple[str, ...]:
+        """The columns to read where none has a name. Only labels use those after the score."""
+        return MOT_COLUMNS if self.purpose == "ground truth" else MOT_COLUMNS[:7]
+
+    def frames_of(self, names: list[str], source: object) -> tuple[list[int], bool]:
+        """The frame for each file name, and whether it is that of an image with the same stem."""
+        known = self.image_frames
+        frames = [known.get(name, known.get(Path(name).stem, -1)) for name in names]
+        if -1 not in frames and len(set(frames)) == len(frames):
+            return frames, bool(names)
+        if (numbers := numbers_in(names)) is None:
+            raise LiftError(
+                f"{source}: the file names do not give their frames. Keep each video apart, and "
+                "name the files like its images, or number them as in clip_1, clip_2."
+            )
+        return numbers.tolist(), False
+
+
+@dataclass(frozen=True)
 class Table:
     """Unchecked float64 columns by role, in the order of the input."""
 
@@ -45,6 +75,7 @@ class Table:
     _: KW_ONLY
     named: bool = True  # false if roles come from the columns' positions
     by_image: bool = False  # frames were looked up by the names of the images
+    normalised: bool = False  # the format gives fractions of the image
     worded: bool = False  # classes were words, and are now their ranks in alphabetical order
 
     def refuse(self, bad: Array, values: Array, problem: str) -> None:
@@ -80,6 +111,7 @@ def header_roles(names: list[str]) -> dict[str, int]:
 
 
 def check_roles(roles: dict[str, int], names: list[str], where: str) -> None:
+    """Refuse a header that lacks the frame or a part of the box."""
     forms = [("x", "y", "w", "h"), ("x", "y", "x2", "y2"), ("cx", "cy", "w", "h")]
     missing = min(([r for r in ("frame", *form) if r not in roles] for form in forms), key=len)
     if missing:

@@ -19,6 +19,8 @@ from lift._io.sequences.sequence import Sequence
 _log = logging.getLogger("lift")
 _USUAL_FPS = 30.0
 _USUAL_SIZE = (1920, 1080)
+_LARGEST_FRACTION = 4  # of the image; a normalised box that is larger must be in pixels
+_ENOUGH_BOXES = 20  # to judge what a table means by its values
 
 
 def assemble(
@@ -28,10 +30,11 @@ def assemble(
     info: SequenceInfo,
     settings: InputSettings,
 ) -> Sequence:
+    """The sequence, with its boxes in pixels and its frames counted from 1."""
     size = footage.size if footage else settings.image_size or info.size
     if footage and info.size not in (None, size):
         _log.warning("%s: seqinfo.ini has another image size than the frames; using theirs", name)
-    if size is None and settings.normalised:
+    if size is None and table and table.normalised:
         size = _USUAL_SIZE
         _log.warning("%s: assuming 1920x1080 pixels; --set input.image_size=[W,H] if not", name)
     found = _detections(table, settings, size) if table else None
@@ -61,7 +64,7 @@ def _detections(table: Table, settings: InputSettings, size: tuple[int, int] | N
     frames = checks.frame_numbers(table)
     if settings.first_frame == "one":
         table.refuse(frames == 0, frames, "frame 0, but input.first_frame is 'one'. Use 'zero'.")
-    boxes = _in_pixels(table, checks.box_columns(table, settings.box_format), settings, size)
+    boxes = _in_pixels(table, checks.box_columns(table, settings.box_format), size)
     scores = table.columns.get("score")
     if scores is None or np.isnan(scores).all():
         scores = np.ones(len(frames))
@@ -90,12 +93,11 @@ def _canonical(found: Detections, rows: Array) -> Array:
     return rows
 
 
-def _in_pixels(
-    table: Table, boxes: Array, settings: InputSettings, size: tuple[int, int] | None
-) -> Array:
-    if settings.normalised and size:
+def _in_pixels(table: Table, boxes: Array, size: tuple[int, int] | None) -> Array:
+    if table.normalised and size:
         extent = np.abs(boxes).max(axis=1)
-        table.refuse(extent > 4, extent, "{} is no fraction of the image. Use 0..1 throughout.")
+        problem = "{} is no fraction of the image. Use 0..1 throughout."
+        table.refuse(extent > _LARGEST_FRACTION, extent, problem)
         return (boxes * np.tile(size, 2)).round(4)
     if checks.look_normalised(boxes):
         raise LiftError(
@@ -107,7 +109,7 @@ def _in_pixels(
 
 def _look_like_corners(boxes: Array) -> bool:
     """Every 'size' exceeds its position, even for boxes that lie far apart."""
-    if len(boxes) < 20 or not (boxes[:, 2:] > boxes[:, :2]).all():
+    if len(boxes) < _ENOUGH_BOXES or not (boxes[:, 2:] > boxes[:, :2]).all():
         return False
     sizes = np.median(boxes[:, 2:] - boxes[:, :2], axis=0)
     return bool((np.ptp(boxes[:, :2], axis=0) > sizes).any())

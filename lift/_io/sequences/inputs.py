@@ -5,16 +5,16 @@ import os
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from lift._config.input import InputSettings
 from lift._errors import LiftError
 from lift._io.boxes.checks import with_detection_roles
-from lift._io.boxes.coco import read_coco
-from lift._io.boxes.delimited import read_table
+from lift._io.boxes.formats.yolo import label_files
+from lift._io.boxes.readers import read_table
 from lift._io.boxes.table import Table
-from lift._io.boxes.yolo import label_files, read_yolo
 from lift._io.files import limits
 from lift._io.frames.footage import Footage, open_footage
 from lift._io.sequences.assemble import assemble
@@ -23,7 +23,6 @@ from lift._io.sequences.numbering import number_frames
 from lift._io.sequences.seqinfo import SequenceInfo, read_seqinfo
 from lift._io.sequences.sequence import Sequence
 
-__all__ = ["Input", "find_inputs", "load_sequence", "read_detections"]
 _log = logging.getLogger("lift")
 
 
@@ -74,7 +73,7 @@ def load_sequence(input: Input, settings: InputSettings) -> Sequence:
             raise
         _log.warning("%s Going on with boxes alone.", error)
     if input.detections:
-        table, settings = read_detections(input.detections, footage, settings)
+        table = read_detections(input.detections, footage, settings)
     sequence = assemble(input.name, table, footage, info, settings)
     files = [input.detections, frames, input.seqinfo, input.ground_truth]
     if input.detections and input.detections.is_dir():
@@ -82,22 +81,17 @@ def load_sequence(input: Input, settings: InputSettings) -> Sequence:
     return replace(sequence, ground_truth=input.ground_truth, inputs=tuple(filter(None, files)))
 
 
-def read_detections(
-    path: Path, footage: Footage | None, settings: InputSettings
-) -> tuple[Table, InputSettings]:
-    """A table, COCO JSON or YOLO labels, and the settings with what the format itself settles."""
-    if not path.is_dir() and path.suffix.lower() != ".json":
-        return with_detection_roles(read_table(path), six_have_id=True), settings
-    frame_of_stem = {}
+def read_detections(source: Any, footage: Footage | None, settings: InputSettings) -> Table:
+    """The table of a sequence's detections, from a path or from memory."""
+    image_frames = {}
     if footage and footage.names:
         no_boxes, count = np.zeros(0), footage.count
         shift, frames = number_frames("", no_boxes, footage.numbers, count, settings.first_frame)
         stems = (Path(name).stem for name in footage.names)
-        frame_of_stem = dict(zip(stems, (frames - shift).tolist(), strict=True))
-    if not path.is_dir():
-        return read_coco(path, frame_of_stem), settings
-    folder = path / "labels" if (path / "labels").is_dir() else path
-    return read_yolo(folder, frame_of_stem), settings.model_copy(update={"normalised": True})
+        image_frames = dict(zip(stems, (frames - shift).tolist(), strict=True))
+    table = read_table(source, "detections", image_frames=image_frames)
+    table = replace(table, normalised=table.normalised or settings.normalised)
+    return with_detection_roles(table, six_have_id=table.unit == "line")
 
 
 def _with_distinct_names(inputs: list[Input]) -> list[Input]:

@@ -4,16 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lift._errors import LiftError
-from lift._io.boxes.yolo import holds_labels
+from lift._io.boxes.formats.yolo import holds_labels
+from lift._io.boxes.readers import SUFFIXES
 from lift._io.files import limits
 from lift._io.files.folders import entries
 from lift._io.frames.images import IMAGE_SUFFIXES
 from lift._io.frames.video import VIDEO_SUFFIXES
 
-_TABLE_SUFFIXES = (".txt", ".csv", ".tsv", ".json")
-_DETECTIONS = [
-    stem + suffix for stem in ("det/det", "det", "detections") for suffix in _TABLE_SUFFIXES
-]
+_DETECTIONS = [stem + suffix for stem in ("det/det", "det", "detections") for suffix in SUFFIXES]
 _IMAGE_FOLDERS = ("img1", "images", "frames", "img")
 _NOT_SEQUENCES = ("seqmaps", "readme", "license", "licence")
 
@@ -92,7 +90,7 @@ def _videos(folder: Path) -> list[Input]:
 
 
 def _tables(folder: Path) -> list[Path]:
-    tables = [folder / name for name in entries(folder, _TABLE_SUFFIXES)]
+    tables = [folder / name for name in entries(folder, SUFFIXES)]
     return [table for table in tables if table.stem.lower() not in _NOT_SEQUENCES]
 
 

@@ -1,4 +1,4 @@
-"""Arrays and DataFrames as input, under the same checks as files. Messages count rows from 0."""
+"""A sequence from what a Python caller holds, under the same checks as files."""
 
 import hashlib
 import os
@@ -13,9 +13,6 @@ import numpy as np
 from lift._config.input import InputSettings
 from lift._data import Array
 from lift._errors import LiftError
-from lift._io.boxes.checks import with_detection_roles
-from lift._io.boxes.delimited import read_table
-from lift._io.boxes.table import LABELS, MOT_COLUMNS, Table, check_roles, header_roles, label_codes
 from lift._io.files import limits
 from lift._io.frames.footage import Footage, open_footage
 from lift._io.frames.images import halved
@@ -30,12 +27,7 @@ _PATH = str | os.PathLike
 def sequence_from(
     detections: Any, frames: Any, fps: float | None, settings: InputSettings
 ) -> Sequence:
-    """A sequence from what a Python caller has.
-
-    `detections` is a path, a DataFrame with named columns, or an array whose rows read
-    `frame,x,y,w,h[,score]` or, with 7 to 10 columns, `frame,id,x,y,w,h,score,...`. Six columns
-    hold an id only if the second is all -1. `frames` is None, a path, or a sequence of BGR images.
-    """
+    """A sequence from the arguments of `lift.track`."""
     if isinstance(detections, _PATH) and (frames is None or isinstance(frames, _PATH)):
         first, *others = find_inputs([Path(detections)], fps=fps)
         if others:
@@ -47,23 +39,10 @@ def sequence_from(
         footage = open_footage(_frames_at(Path(frames)))
     elif frames is not None:
         footage = _footage(frames)
-    table = None
-    if isinstance(detections, _PATH):
-        table, settings = read_detections(Path(detections), footage, settings)
-    elif detections is not None:
-        table = with_detection_roles(table_from(detections, "detections"), six_have_id=False)
-    elif footage is None:
+    if detections is None and footage is None:
         raise LiftError("There are neither detections nor frames. Give one or both.")
+    table = None if detections is None else read_detections(detections, footage, settings)
     return assemble("sequence", table, footage, SequenceInfo(fps), settings)
-
-
-def table_from(data: Any, source: str, unnamed_columns: int = 7) -> Table:
-    """Like `read_table`, for a path, a DataFrame or an array. Messages call it `source`."""
-    if isinstance(data, _PATH):
-        return read_table(Path(data), unnamed_columns)
-    if hasattr(data, "columns") and any(isinstance(name, str) for name in data.columns):
-        return _named_table(data, source)
-    return _unnamed_table(data, source, unnamed_columns)
 
 
 @dataclass(frozen=True)
@@ -119,44 +98,3 @@ def _frames_at(path: Path) -> Path:
     """The video or the folder of images, also for the sequence folder that holds it."""
     first, *others = find_inputs([path])
     return path if others else first.frames or path
-
-
-def _unnamed_table(data: Any, source: str, unnamed_columns: int) -> Table:
-    values = _numbers(data, source)
-    if not values.size:
-        values = np.zeros((0, 6))
-    if values.ndim != 2 or not 5 <= values.shape[1] <= len(MOT_COLUMNS):
-        raise LiftError(
-            f"{source}: an array of shape {values.shape}. Give a row for each box, with 5 to 10 "
-            "columns of which the first is the frame, or a DataFrame with named columns."
-        )
-    columns = dict(zip(MOT_COLUMNS[:unnamed_columns], values.T, strict=False))
-    return Table(source, columns, np.arange(len(values)), "row", named=not len(values))
-
-
-def _named_table(data: Any, source: str) -> Table:
-    if "frame" in header_roles([str(n) for n in data.index.names if n not in data.columns]):
-        data = data.reset_index(allow_duplicates=True)
-    names = [str(name) for name in data.columns]
-    roles = header_roles(names)
-    check_roles(roles, names, source)
-    columns, worded = {}, {}
-    for role, at in roles.items():
-        column = data.iloc[:, at]
-        if role in LABELS and column.dtype.kind not in "iuf":
-            columns[role], worded[role] = label_codes(
-                column.to_numpy(object, na_value="").astype(str)
-            )
-        else:
-            plain = (
-                column if column.dtype.kind in "iuf" else column.to_numpy(object, na_value=np.nan)
-            )
-            columns[role] = _numbers(plain, f"{source}, column {names[at]!r}")
-    return Table(source, columns, np.arange(len(data)), "row", worded=worded.get("class", False))
-
-
-def _numbers(data: Any, source: str) -> Array:
-    try:
-        return np.asarray(data, dtype=np.float64)
-    except (ValueError, TypeError, OverflowError) as error:
-        raise LiftError(f"{source}: {error!s:.100}. Give numbers, as many in each row.") from None

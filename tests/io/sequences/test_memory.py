@@ -7,7 +7,8 @@ from lift._config.input import InputSettings
 from lift._data import Scene
 from lift._errors import LiftError
 from lift._io.boxes.motchallenge import as_ground_truth, as_tracks
-from lift._io.sequences.memory import sequence_from, table_from
+from lift._io.boxes.readers import read_table
+from lift._io.sequences.memory import sequence_from
 
 CORNERS = {"frame": [2, 1], "x1": [12, 10], "y1": 11, "x2": [32, 30], "y2": 61, "confidence": 0.5}
 
@@ -83,9 +84,9 @@ def test_frames_in_memory_and_on_disk(tmp_path):
 
 
 def test_tracks_and_ground_truth():
-    tracks = as_tracks(table_from(pd.DataFrame(CORNERS | {"tracker_id": [7, 8]}), "results"))
+    tracks = as_tracks(read_table(pd.DataFrame(CORNERS | {"tracker_id": [7, 8]}), "results"))
     assert (tracks.ids.tolist(), tracks.boxes[0].tolist()) == ([8, 7], [10, 11, 20, 50])
-    truth = as_ground_truth(table_from([[1, 4, 10, 11, 20, 50, 0, 7, 1]], "labels", 10))
+    truth = as_ground_truth(read_table([[1, 4, 10, 11, 20, 50, 0, 7, 1]], "ground truth"))
     assert (truth.ids[0], truth.considered[0], truth.classes[0]) == (4, False, 7)
     with pytest.raises(LiftError, match="no column of track ids"):
-        as_tracks(table_from(pd.DataFrame(CORNERS), "results"))
+        as_tracks(read_table(pd.DataFrame(CORNERS), "results"))

@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 
 from lift._errors import LiftError
-from lift._io.boxes.table import Table
+from lift._io.boxes.table import Request, Table
 from lift._io.files import limits
-from lift._io.files.folders import numbers_in
 from lift._io.files.text import parse_json, read_text
 
 _ROLES = ("x", "y", "w", "h", "score", "class")
 _EXAMPLE = '{"image_id": 1, "bbox": [x, y, w, h], "score": 0.9, "category_id": 1}'
 
 
-def read_coco(path: Path, frame_of_stem: dict[str, int]) -> Table:
-    """An image's frame is that of its file name if it has one, or else its id."""
+def read_coco(path: Path, request: Request) -> Table:
+    """The boxes of a COCO file. An image's file name gives its frame, or else its id does."""
     text = read_text(path, limits.JSON_BYTES)
     document = parse_json(text, path) if text.strip() else []
     results = document.get("annotations") if isinstance(document, dict) else document
@@ -32,16 +31,7 @@ def read_coco(path: Path, frame_of_stem: dict[str, int]) -> Table:
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
             raise LiftError(f"{path}, entry {index + 1}: it should read {_EXAMPLE}.") from None
     names = _image_names(path, document, images)
-    frames = [frame_of_stem.get(n, frame_of_stem.get(Path(n).stem, -1)) for n in names.values()]
-    by_image = bool(names) and -1 not in frames and len(set(frames)) == len(frames)
-    if names and not by_image:
-        in_names = numbers_in(list(names.values()))
-        if in_names is None:
-            raise LiftError(
-                f"{path}: the images' names do not give their frames. Keep one video in a file, "
-                "and number its images in order."
-            )
-        frames = in_names.tolist()
+    frames, by_image = request.frames_of(list(names.values()), path)
     frame_of = dict(zip(names, frames, strict=True))
     columns = dict(zip(_ROLES, values.T, strict=True))
     columns["frame"] = np.array([frame_of.get(image, image) for image in images], np.float64)

@@ -7,19 +7,20 @@ import numpy as np
 
 from lift._data import Array
 from lift._errors import LiftError
-from lift._io.boxes.dialect import EXPECTED, Dialect, blocks, sniff, split
-from lift._io.boxes.table import LABELS, MOT_COLUMNS, Table, label_codes
+from lift._io.boxes.formats.dialect import EXPECTED, Dialect, blocks, sniff, split
+from lift._io.boxes.table import LABELS, MOT_COLUMNS, Request, Table, label_codes
 from lift._io.files.numbers import AmbiguousNumber, parse_number
 from lift._io.files.text import read_text
 
 
-def read_table(path: Path, unnamed_columns: int = 7) -> Table:
-    """The table in a file. Without a header, only the first `unnamed_columns` are read."""
+def read_delimited(path: Path, request: Request) -> Table:
+    """The boxes in a text table, with or without a header."""
     text = read_text(path)
     dialect = sniff(text, path)
     if dialect is None:
         return Table(str(path), {role: np.zeros(0) for role in MOT_COLUMNS[:6]}, np.zeros(0))
-    roles = dialect.roles if dialect.header else dict(list(dialect.roles.items())[:unnamed_columns])
+    wanted = dialect.roles if dialect.header else request.unnamed_roles
+    roles = {role: at for role, at in dialect.roles.items() if role in wanted}
     parser = _Parser(path, dialect, roles)
     parts, places = [np.zeros((0, len(roles)))], [np.zeros(0, np.int64)]
     for numbers, lines in blocks(text, path):
@@ -31,15 +32,11 @@ def read_table(path: Path, unnamed_columns: int = 7) -> Table:
     columns = {role: np.concatenate([p[:, i] for p in parts]) for i, role in enumerate(roles)}
     worded = {}
     for role in set(LABELS) & set(roles):
-        codes, worded[role] = label_codes(np.array(list(parser.labels[role]), dtype=object))
-        columns[role] = codes[columns[role].astype(np.int64)]
+        used, inverse = np.unique(columns[role].astype(np.int64), return_inverse=True)
+        codes, worded[role] = label_codes(np.array(list(parser.words), dtype=object)[used])
+        columns[role] = codes[inverse]
     named, words = dialect.header is not None, worded.get("class", False)
     return Table(str(path), columns, np.concatenate(places), named=named, worded=words)
-
-
-class _Labels(dict[str, int]):
-    def code(self, cell: str) -> int:
-        return self.setdefault(cell.strip().replace(",", "."), len(self))
 
 
 @dataclass
@@ -47,7 +44,10 @@ class _Parser:
     path: Path
     dialect: Dialect
     roles: dict[str, int]
-    labels: dict[str, _Labels] = field(default_factory=lambda: {r: _Labels() for r in LABELS})
+    words: dict[str, int] = field(default_factory=dict)  # the cells of `LABELS`, numbered
+
+    def code(self, cell: str) -> int:
+        return self.words.setdefault(cell.strip().replace(",", "."), len(self.words))
 
     def parse(self, numbers: list[int], lines: list[str]) -> tuple[Array, list[int]]:
         """(n, roles) values, and the line number of each row."""
@@ -70,20 +70,17 @@ class _Parser:
             if separator == "," or "." in block:
                 raise ValueError("points that may group thousands")
             lines = block.replace(",", ".").split("\n")
-        numeric = {at: role for role, at in self.roles.items()}
-        found = {role: _Labels(self.labels[role]) for role in LABELS}
         values = np.loadtxt(
             lines,
             delimiter=separator,
             comments=None,
             quotechar='"',
-            usecols=list(numeric),
-            converters={at: found[role].code for at, role in numeric.items() if role in LABELS},
+            usecols=list(self.roles.values()),
+            converters={at: self.code for role, at in self.roles.items() if role in LABELS},
             ndmin=2,
         )
         if len(values) != len(lines):
             raise ValueError("a stray quote joined some lines")
-        self.labels = found  # only now, so that a failed attempt leaves no stray words
         return values
 
     def _parse_row(self, number: int, line: str) -> list[float] | None:
@@ -101,18 +98,16 @@ class _Parser:
         cells += [""] * (most - len(cells))
         row: list[float] = []
         for role, at in self.roles.items():
+            cell, decimal = cells[at], dialect.decimal
             try:
-                if role in LABELS:
-                    row.append(self.labels[role].code(cells[at]))
-                else:
-                    row.append(parse_number(cells[at], dialect.decimal))
+                row.append(self.code(cell) if role in LABELS else parse_number(cell, decimal))
             except AmbiguousNumber:
                 raise LiftError(
-                    f"{where}: the comma in {cells[at]!r} may mark decimals or thousands. "
+                    f"{where}: the comma in {cell!r} may mark decimals or thousands. "
                     "Save the file with decimal points and no thousands separators."
                 ) from None
             except ValueError:
                 raise LiftError(
-                    f"{where}: {cells[at][:40]!r} in column {at + 1} is not a number. {EXPECTED}"
+                    f"{where}: {cell[:40]!r} in column {at + 1} is not a number. {EXPECTED}"
                 ) from None
         return row

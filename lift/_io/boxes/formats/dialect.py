@@ -16,14 +16,17 @@ from lift._io.files.numbers import decimal_mark, is_number
 _log = logging.getLogger("lift")
 _SEPARATORS = (";", "\t", "|", None, ",")  # None is any white space; a comma may be a decimal mark
 _BLOCK = 2**20
-_TITLE_LINES = 50
-_FEWEST_CELLS = 5
+_TITLE_LINES = 50  # the most that may stand above the first row
+_FEWEST_CELLS = 5  # a frame and a box
+_SAMPLE_ROWS = 500  # enough to show the decimal mark
 _CONTENT = re.compile(r"[\s,;|\"]*+(?:[^#]|#N/A|#[A-Z/0]+[!?])")  # spreadsheet errors begin with #
 EXPECTED = "Rows should read frame,id,x,y,w,h,score, or follow a header that names their columns."
 
 
 @dataclass(frozen=True)
 class Dialect:
+    """How one text table is written."""
+
     separator: str | None
     decimal: str | None
     first_line: int  # of the data
@@ -72,7 +75,7 @@ def sniff(text: str, path: Path) -> Dialect | None:
     for index, line in enumerate(islice(lines, _TITLE_LINES)):
         separator = max(_SEPARATORS, key=lambda s: _fit(line, s))
         if _fit(line, separator)[0] >= _FEWEST_CELLS:
-            sample = (cell for row in lines[index : index + 500] for cell in split(row, separator))
+            sample = (c for row in lines[index:][:_SAMPLE_ROWS] for c in split(row, separator))
             return _describe(text, path, numbers[index], separator, decimal_mark(sample))
         if _is_broken_row(line):
             raise LiftError(

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from lift._errors import LiftError
-from lift._io.boxes.dialect import blocks
-from lift._io.boxes.table import Table
-from lift._io.files.folders import entries, numbers_in
+from lift._io.boxes.formats.dialect import blocks
+from lift._io.boxes.table import Request, Table
+from lift._io.files.folders import entries
 from lift._io.files.numbers import parse_number
 from lift._io.files.text import read_text
 
@@ -35,19 +35,11 @@ def holds_labels(folder: Path) -> bool:
     return folder.name == "labels" and not others
 
 
-def read_yolo(folder: Path, frame_of_stem: dict[str, int]) -> Table:
-    """Labels go with the images of the same stem, or else with the number in their names."""
+def read_yolo(folder: Path, request: Request) -> Table:
+    """The boxes in a folder of labels, or in its `labels/`."""
+    folder = folder / "labels" if (folder / "labels").is_dir() else folder
     names = label_files(folder)
-    numbers = [frame_of_stem.get(Path(name).stem, -1) for name in names]
-    by_image = -1 not in numbers
-    if not by_image:
-        in_names = numbers_in(names)
-        if in_names is None:
-            raise LiftError(
-                f"{folder}: the names of the label files do not give their frames. Keep one "
-                "video's labels in a folder, named like its images or like clip_1.txt, clip_2.txt."
-            )
-        numbers = in_names.tolist()
+    numbers, by_image = request.frames_of(names, folder)
     parts, places = [np.zeros((0, 7))], []
     for name, frame in zip(names, numbers, strict=True):
         for lines, texts in blocks(read_text(folder / name), folder / name):
@@ -56,7 +48,8 @@ def read_yolo(folder: Path, frame_of_stem: dict[str, int]) -> Table:
             parts.append(np.array(rows))
             places += here
     columns = dict(zip(("frame", *_ROLES), np.concatenate(parts).T, strict=True))
-    return Table(str(folder), columns, np.array(places, dtype=object), "file", by_image=by_image)
+    found_at = np.array(places, dtype=object)
+    return Table(str(folder), columns, found_at, "file", by_image=by_image, normalised=True)
 
 
 def _row(line: str, where: str) -> list[float]:

@@ -1,0 +1,38 @@
+"""The table of formats: how each is recognised, and what reads it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from lift._io.boxes.formats import coco, delimited, memory, yolo
+from lift._io.boxes.table import Purpose, Request, Table
+
+
+@dataclass(frozen=True)
+class Format:
+    """A way of storing boxes. Its source is a `Path`, or else an object in memory."""
+
+    read: Callable[[Any, Request], Table]
+    suffixes: tuple[str, ...] = ()  # of the files that it takes
+    takes: Callable[[Any], bool] = lambda _: False  # any other source that it takes
+
+
+FORMATS = (  # the first that fits is used
+    Format(memory.read_dataframe, takes=memory.has_named_columns),
+    Format(memory.read_array, takes=lambda source: not isinstance(source, Path)),
+    Format(yolo.read_yolo, takes=Path.is_dir),
+    Format(coco.read_coco, (".json",)),
+    Format(delimited.read_delimited, (".txt", ".csv", ".tsv"), takes=lambda _: True),
+)
+SUFFIXES = tuple(suffix for form in reversed(FORMATS) for suffix in form.suffixes)
+"""Of the files in a folder that may hold boxes, the most usual first."""
+
+
+def read_table(source: Any, purpose: Purpose = "results", **known: Any) -> Table:
+    """The boxes in a file, a folder, a DataFrame or an array. `known` fills the `Request`."""
+    source = Path(source) if isinstance(source, str | PathLike) else source
+    suffix = source.suffix.lower() if isinstance(source, Path) else None
+    form = next(form for form in FORMATS if suffix in form.suffixes or form.takes(source))
+    return form.read(source, Request(purpose, **known))
