@@ -12,7 +12,6 @@ export DATA OUT
 BIN := $(VENV)/bin
 RUNTIME := $(VENV)/.installed-runtime
 DEVELOPMENT := $(VENV)/.installed-development
-KERNELS := $(VENV)/.kernels
 
 .PHONY: help demo test lint track eval benchmark weights data-given
 .NOTPARALLEL:
@@ -25,10 +24,10 @@ help:
 	@echo 'make benchmark DATA=FOLDER measure, and rewrite docs/benchmarks.md; PARTS picks tables'
 	@echo 'make weights DATA=FOLDER   train the shipped models again'
 
-demo: $(RUNTIME) $(KERNELS)
+demo: $(RUNTIME)
 	$(BIN)/lift demo
 
-test: lint $(KERNELS)
+test: lint
 	$(BIN)/pytest
 
 lint: $(DEVELOPMENT)
@@ -38,16 +37,16 @@ lint: $(DEVELOPMENT)
 	$(BIN)/lint-imports
 
 # The work folder in OUT keeps each stage's result, so a second run redoes only what changed.
-track: data-given $(RUNTIME) $(KERNELS)
+track: data-given $(RUNTIME)
 	$(BIN)/lift track -o "$$OUT" $(FLAGS) -- "$$DATA"
 
 eval: track
 	$(BIN)/lift eval -- "$$DATA" "$$OUT"
 
-benchmark: $(DEVELOPMENT) $(KERNELS)
+benchmark: $(DEVELOPMENT)
 	$(BIN)/python -m scripts.benchmark --data "$${DATA:-data/reference}" --out "$$OUT" $(PARTS)
 
-weights: $(DEVELOPMENT) $(KERNELS)
+weights: $(DEVELOPMENT)
 	$(BIN)/python scripts/build_weights.py --out "$$OUT" -- "$${DATA:-data/reference}"
 
 data-given:
@@ -55,11 +54,6 @@ data-given:
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
-
-# numba would keep running a changed kernel's old code inside the kernels of other files.
-$(KERNELS): $(shell grep -rlE --include='*.py' '@(inner_)?kernel' lift) | $(BIN)/pip
-	@[ ! -e $@ ] || find lift -name '*.nb[ic]' -delete
-	@touch $@
 
 $(RUNTIME): pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --editable '.[detect]'

@@ -8,10 +8,9 @@ and the same backwards in time, with s_v. These contain the paper's single-node 
 flow inequalities. Any term on the left may be left out.
 """
 
-from lift._kernel import kernel
+from lift._kernel import inner_kernel, kernel
 from lift._ldp.bound.multipliers import Rows, append, clip, has_room, offer
 from lift._ldp.bound.relaxation import Incidence
-from lift._ldp.inner_kernel import inner_kernel
 from lift._ldp.problem import Array
 
 _NEARLY_ON = -0.5

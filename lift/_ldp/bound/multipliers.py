@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lift._kernel import kernel
-from lift._ldp.inner_kernel import as_int, inner_kernel
+from lift._kernel import as_int, inner_kernel, kernel
 from lift._ldp.problem import Array
 
 _PRECISION = 1e-10

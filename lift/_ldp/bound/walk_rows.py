@@ -18,10 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lift._kernel import kernel
+from lift._kernel import as_int, inner_kernel, kernel
 from lift._ldp.bound.multipliers import Rows, append, clip, has_room, offer
 from lift._ldp.bound.relaxation import Incidence
-from lift._ldp.inner_kernel import as_int, inner_kernel
 from lift._ldp.problem import Array
 
 _NONE = -1

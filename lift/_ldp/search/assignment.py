@@ -9,9 +9,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from lift._kernel import kernel
+from lift._kernel import as_int, inner_kernel, kernel
 from lift._ldp.adjacency import group
-from lift._ldp.inner_kernel import as_int, inner_kernel
 from lift._ldp.problem import Array
 
 ALONE = -1

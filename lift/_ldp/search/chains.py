@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lift._kernel import kernel
+from lift._kernel import as_int, inner_kernel, kernel
 from lift._ldp.adjacency import Graph
-from lift._ldp.inner_kernel import as_int, inner_kernel
 from lift._ldp.problem import END, UNUSED, Array
 
 MIN_GAIN = 1e-7

@@ -13,9 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lift._kernel import kernel
+from lift._kernel import as_int, inner_kernel, kernel
 from lift._ldp.adjacency import Adjacency, Graph
-from lift._ldp.inner_kernel import as_int, inner_kernel
 from lift._ldp.problem import END, Array
 from lift._ldp.search.assignment import ALONE, Options, assign, put
 from lift._ldp.search.chains import MIN_GAIN, Paths, link, link_cost, suffix_costs, trace
