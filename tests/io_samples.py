@@ -57,7 +57,7 @@ def write_video(path, count=60, codec="libx264", options=(), rotation=0, times=N
     with av.open(str(path), "w", options=muxer) as container:
         steady = {"g": "12", "sc_threshold": "0" if codec == "libx264" else "1000000000"}
         stream = container.add_stream(codec, rate=30, options=steady | dict(options))
-        stream.width, stream.height = 64, 48
+        stream.codec_context.width, stream.codec_context.height = 64, 48
         if rotation:
             stream.set_display_rotation(rotation)
         for index in range(count):

@@ -6,7 +6,7 @@ BOXES_A_FRAME = 5_000
 FRAME_NUMBER = 10_000_000
 COORDINATE = 1_000_000
 IDENTIFIER = 2**53  # ids and classes pass through float64, which is exact up to here
-FPS = (0.01, 10_000)
+FPS = (1e-5, 10_000)  # one frame a day is 0.0000116, however it is rounded
 IMAGE_SIDE = 32_768
 IMAGE_PIXELS = 80_000_000
 TABLE_BYTES = 2**31
@@ -30,7 +30,7 @@ def check_image_size(width: int, height: int, source: object) -> None:
 def check_fps(fps: float, source: object) -> None:
     if not FPS[0] <= fps <= FPS[1]:
         raise LiftError(
-            f"{source}: {fps:g} is not a frame rate from {FPS[0]} to {FPS[1]:,}. "
+            f"{source}: {fps:g} is not a frame rate from one a day to {FPS[1]:,} a second. "
             "Give the video's frames a second."
         )
 

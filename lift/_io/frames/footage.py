@@ -24,13 +24,16 @@ class Footage:
     fps: float | None = None
     names: list[str] = field(default_factory=list)
     numbers: Array | None = None  # in the names
+    pauses: tuple[tuple[int, float], ...] = ()  # as in `Scene`, at the rate `fps`
 
 
 def open_footage(path: Path) -> Footage:
     """A video, or a folder of images."""
     if not path.is_dir():
         video = open_video(path)
-        return Footage(video.index.length, video.size, lambda _: video, video.fps)
+        return Footage(
+            video.index.length, video.size, lambda _: video, video.fps, pauses=video.pauses
+        )
     names = _frame_names(path)
     size = next(filter(None, (image_size(path / name) for name in names)), None)
     if size is None:

@@ -1,4 +1,4 @@
-"""Frames from a video file. Frame k is the k-th picture that a player shows."""
+"""Frames from a video file. Frame k is the k-th picture that FFmpeg decodes."""
 
 import logging
 from collections.abc import Iterator
@@ -10,8 +10,11 @@ import numpy as np
 
 from lift._data import Array
 from lift._io.files import limits
-from lift._io.frames import packets
+from lift._io.frames import timing
 from lift._io.frames.images import halved
+from lift._io.frames.index import Clock, PacketIndex, index_packets
+from lift._io.frames.seeking import pictures_from
+from lift._io.frames.stream import decode, demux, open_stream, unreadable
 
 _log = logging.getLogger("lift")
 VIDEO_SUFFIXES = (
@@ -26,11 +29,13 @@ class Video:
     fps: float | None
     size: tuple[int, int]  # width and height, upright
     quarter_turns: int  # anticlockwise, from the rotation tag
-    index: packets.PacketIndex
+    index: PacketIndex
+    pauses: tuple[tuple[int, float], ...]  # as in `Scene`
 
     @property
     def fingerprint(self) -> str:
-        return f"{self.index.checksum:08x}-{self.index.length}-{self.quarter_turns}"
+        gradual = "-gradual" if self.index.gradual else ""
+        return f"{self.index.checksum:08x}-{self.index.length}-{self.quarter_turns}{gradual}"
 
     def read(self, numbers: Array, *, half: bool = False) -> Iterator[Array | None]:
         from av.video.reformatter import VideoReformatter
@@ -52,7 +57,7 @@ class Video:
                 continue
             key, key_picture = self.index.entry(wanted)
             if pictures is None or key_picture > at + 1:
-                pictures, at = packets.pictures_from(self.path, self.index, key), -1
+                pictures, at = pictures_from(self.path, self.index, key), -1
             while at < wanted:
                 at, picture = next(pictures, (self.index.length, None))
             whole = at == wanted and picture is not None and not picture.is_corrupt
@@ -63,31 +68,40 @@ class Video:
 
 
 def open_video(path: Path) -> Video:
-    """Index a video in one pass over its packets, decoding only the first picture."""
-    stream = packets.open_stream(path)
+    """Index a video in one pass over its packets, decoding as a rule only the first picture."""
+    stream = open_stream(path)
     with stream.container:
-        limits.check_image_size(stream.width or 1, stream.height or 1, path)
-        first = next(packets.decode(stream, packets.demux(stream)), None)
+        decoder = stream.codec_context
+        limits.check_image_size(decoder.width or 1, decoder.height or 1, path)
+        first = next(decode(stream, demux(stream)), None)
         if first is None:
-            raise packets.unreadable(path, "no picture can be decoded")
+            raise unreadable(path, "no picture can be decoded")
         turns = round(first.rotation / 90) % 4
         size = (first.height, first.width) if turns % 2 else (first.width, first.height)
-    stream = packets.open_stream(path)
+    stream = open_stream(path)
     with stream.container:
-        index = packets.index_packets(stream)
-        # Without timestamps, the average is FFmpeg's default of 25, not the stream's own rate.
-        average = stream.average_rate if index.key_marks is not None else None
-        fps = float(average or stream.guessed_rate or 0) or None
-        promised = _promised_frames(stream, fps or 0)
-    if index.length < 0.98 * promised - 2:
+        index, clock = index_packets(path, stream, first.pts)
+        fps = _frame_rate(stream, clock)
+        missing = round(_missing_seconds(stream, clock) * (fps or 0))
+    if index.length < 0.98 * (promised := index.length + missing) - 2:
         _log.warning(
             "%s: found %d of about %d frames; it may be cut off", path, index.length, promised
         )
-    return Video(path, fps, size, turns, index)
+    return Video(path, fps, size, turns, index, timing.pauses(clock.times, fps) if fps else ())
 
 
-def _promised_frames(stream: Any, fps: float) -> int:
+def _frame_rate(stream: Any, clock: Clock) -> float | None:
+    stated = [float(rate) for rate in (stream.average_rate, stream.guessed_rate) if rate]
+    measured = timing.frame_rate(clock.times, stated, float(stream.time_base or 0))
+    # Without timestamps, the average is FFmpeg's default of 25, not the stream's own rate.
+    return measured or (stated[-1] if stated else None)
+
+
+def _missing_seconds(stream: Any, clock: Clock) -> float:
+    """How much sooner the pictures end than the header says."""
+    if clock.end is None:
+        return 0
     if stream.duration:
-        return max(round(stream.duration * stream.time_base * fps), 0)
+        return ((stream.start_time or 0) + stream.duration) * float(stream.time_base) - clock.end
     only_video = len(stream.container.streams) == 1  # sound may go on for longer
-    return round((stream.container.duration or 0) / 1e6 * fps) if only_video else 0
+    return (stream.container.duration or 0) / 1e6 - clock.end if only_video else 0

@@ -54,7 +54,8 @@ def assemble(
     if shift:
         _log.info("%s: frames are numbered from 0; in the output, frame k is k + 1", name)
     length = _length(name, last_box, image_frames, info.length)
-    scene = Scene(_fps(name, info, footage), length, *(size or _USUAL_SIZE))
+    fps = _fps(name, info, footage)
+    scene = Scene(fps, length, *(size or _USUAL_SIZE), _pauses(footage, fps))
     frames = footage.numbered(image_frames) if footage else None
     return Sequence(name, scene, found, frames, frame_shift=shift)
 
@@ -149,3 +150,10 @@ def _fps(name: str, info: SequenceInfo, footage: Footage | None) -> float:
         return _USUAL_FPS
     limits.check_fps(fps, name)
     return float(fps)
+
+
+def _pauses(footage: Footage | None, fps: float) -> tuple[tuple[int, float], ...]:
+    """A rate given in place of the video's own stretches all of its time, pauses too."""
+    if footage is None or footage.fps is None:
+        return ()
+    return tuple((frame, seconds * (footage.fps / fps)) for frame, seconds in footage.pauses)

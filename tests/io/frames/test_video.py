@@ -7,7 +7,7 @@ import pytest
 from io_samples import load, picture, shown, write, write_video
 
 from lift._errors import LiftError
-from lift._io.frames import packets
+from lift._io.frames import seeking
 
 OPEN_GOP = {"x264-params": "open-gop=1:b-adapt=0"}
 KINDS = [
@@ -38,8 +38,8 @@ def test_any_frame_is_reached_exactly(tmp_path, name, codec, options):
 @pytest.mark.parametrize("name", ["a.mp4", "a.ts", "a.avi", "a.h264"])
 def test_a_late_frame_is_not_decoded_from_the_start(tmp_path, monkeypatch, name):
     frames = load(write_video(tmp_path / name, 240)).frames
-    decoded, decode = [], packets.decode
-    monkeypatch.setattr(packets, "decode", lambda *a: (decoded.append(p) or p for p in decode(*a)))
+    decoded, decode = [], seeking.decode
+    monkeypatch.setattr(seeking, "decode", lambda *a: (decoded.append(p) or p for p in decode(*a)))
     assert shown(frames, [3, 230]) == [3, 230]
     assert len(decoded) < 45
 
