@@ -1,24 +1,23 @@
 """The features stage's unit of work: a run of frames, decoded once and cached on its own."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lift._config.features import ReidSettings
-from lift._data import Array, Arrays, Detections, Frames, Scene
+from lift._data import Array, Detections, Frames, Scene
 from lift._features.camera.from_frames import MotionMeter
 from lift._features.crops import cut, half_size_suffices
 from lift._io.files.store import Store, digest
-from lift._pipeline.job import Job
+from lift._pipeline.job import Job, frames_key
 
 if TYPE_CHECKING:
     from lift._features.appearance.embedder import Embedder
 
-_VERSION = 1  # raise it when the same chunk would give other arrays
 _FRAMES = 200
 
 
@@ -51,11 +50,21 @@ class Chunk:
     network: Network | None
     camera: str
 
-    @cached_property
-    def key(self) -> str:
-        images = (self.images.fingerprint, self.scene.width, self.scene.height, self.half)
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        """What its `Scan` depends on."""
+        images = (frames_key(self.images), self.scene.width, self.scene.height, self.half)
         boxes = (self.first, self.last, self.frames, self.boxes, self.wanted)
-        return digest(_VERSION, images, boxes, self.network and self.network.key, self.camera)
+        return images, boxes, self.network and self.network.key, self.camera
+
+
+@dataclass(frozen=True)
+class Scan:
+    """What one pass over a chunk's frames finds."""
+
+    measures: Array  # (f, 4): see `MotionMeter.measure`
+    readable: Array  # (f,) bool
+    descriptors: Array  # (k, d) of the wanted crops in readable frames
 
 
 def plan_chunks(
@@ -77,23 +86,22 @@ def plan_chunks(
     return chunks
 
 
-def scan(chunk: Chunk) -> Arrays:
-    """`measures` (f, 4) and `readable` (f,) by frame; `descriptors` (k, d) of readable crops."""
-    return chunk.store.cached("frames", chunk.key, lambda: _scan(chunk))
+def scan(chunk: Chunk) -> Scan:
+    return chunk.store.cached("frames", chunk.inputs, lambda: _scan(chunk))
 
 
-def prepare(chunk: Chunk) -> Arrays:
+def scan_for_motion(chunk: Chunk) -> Scan:
     """`scan` for another process: the bulky descriptors stay in the store."""
-    return {name: array for name, array in scan(chunk).items() if name != "descriptors"}
+    return replace(scan(chunk), descriptors=np.empty(0))
 
 
-def _scan(chunk: Chunk) -> Arrays:
+def _scan(chunk: Chunk) -> Scan:
     count = chunk.last - chunk.first + 1
-    arrays = {"measures": np.full((count, 4), np.nan), "readable": np.ones(count, bool)}
-    crops = _decode(chunk, arrays["measures"], arrays["readable"])
+    measures, readable = np.full((count, 4), np.nan), np.ones(count, bool)
+    crops = _decode(chunk, measures, readable)
     if chunk.network and chunk.wanted.any():
-        return arrays | {"descriptors": _embedder(chunk.network).embed(crops)}
-    return arrays | {"descriptors": np.array(list(crops), np.float32)}
+        return Scan(measures, readable, _embedder(chunk.network).embed(crops))
+    return Scan(measures, readable, np.array(list(crops), np.float32))
 
 
 def _decode(chunk: Chunk, measures: Array, readable: Array) -> Iterator[Array]:

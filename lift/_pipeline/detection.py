@@ -14,11 +14,9 @@ from lift._detect.filter import suppress
 from lift._detect.findings import slivers
 from lift._detect.scores import confidences
 from lift._errors import LiftError
-from lift._io.files.store import digest
 from lift._pipeline.detector_pass import look_at_frames
-from lift._pipeline.job import Job
+from lift._pipeline.job import Job, frames_key
 
-_VERSION = 2  # raise it when the same input would give other added boxes
 _MIN_REFINED = 0.5  # this and the next are the paper's
 _MAX_IOU = 0.6
 _SUSPICIOUS_SHARE = 0.1
@@ -71,12 +69,11 @@ def extend_visually(
     found = _objects(job, seen)
     if given is not None:  # the user's class numbers need not be COCO's
         found = replace(found, classes=np.full(len(found), ANY_CLASS))
-    arrays = job.store.cached(
+    return job.store.cached(
         "interpolate",
-        digest(_VERSION, images.fingerprint, scene, tracks, found, shifts, visual),
-        lambda: extend(tracks, found, images, scene, shifts, visual, job.progress).arrays(),
+        (frames_key(images), scene, tracks, found, shifts, visual),
+        lambda: extend(tracks, found, images, scene, shifts, visual, job.progress),
     )
-    return Tracks(**arrays)
 
 
 def _objects(job: Job, seen: Detections) -> Detections:

@@ -7,16 +7,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from lift._data import Array, Arrays, Detections, Frames
+from lift._data import Array, Detections, Frames
 from lift._detect.detector import Detector, Look
 from lift._detect.findings import no_findings
 from lift._detect.snapping import scaled_odds
 from lift._errors import LiftError
 from lift._io.files.store import Store, digest
-from lift._pipeline.job import Job
+from lift._pipeline.job import Job, frames_key
 
 _STAGE = "detector"
-_VERSION = 1  # raise it when the same chunk would give other arrays
 _BLOCK = 96  # frames
 _STRIDE = 3
 _SPARSE_FPS = 20  # slower videos have no frames to spare
@@ -36,6 +35,12 @@ class _Chunk:
     device: str
 
 
+@dataclass(frozen=True)
+class _Findings:
+    detections: Detections
+    unreadable: Array  # frame numbers
+
+
 def look_at_frames(
     job: Job, detector: Detector, classes: list[int], asked: Detections | None, sparse: bool
 ) -> tuple[Detections, Array]:
@@ -49,18 +54,18 @@ def look_at_frames(
     chunks = _plan(job, detector, asked, sparse)
     seen, unreadable = {}, {}
 
-    def keep(chunk: _Chunk, arrays: Arrays) -> None:
-        unreadable[chunk.key] = arrays.pop("unreadable")
-        seen[chunk.key] = Detections(**arrays).take(np.isin(arrays["classes"], classes))
+    def keep(chunk: _Chunk, part: _Findings) -> None:
+        unreadable[chunk.key] = part.unreadable
+        seen[chunk.key] = part.detections.take(np.isin(part.detections.classes, classes))
 
     for chunk in chunks:
-        if (arrays := job.store.load(_STAGE, chunk.key)) is not None:
-            keep(chunk, arrays)
+        if (part := job.store.load(_STAGE, chunk.key)) is not None:
+            keep(chunk, part)
     if missing := [chunk for chunk in chunks if chunk.key not in seen]:
         detector.prepare()
         watch = _Watch(job, detector, sum(len(chunk.numbers) for chunk in missing))
-        for chunk, arrays in zip(missing, job.spread(_cached_look, missing), strict=True):
-            keep(chunk, arrays)
+        for chunk, part in zip(missing, job.spread(_cached_look, missing), strict=True):
+            keep(chunk, part)
             watch.advance(len(chunk.numbers))
 
     found = Detections.concatenate([no_findings(), *(seen[chunk.key] for chunk in chunks)])
@@ -75,7 +80,8 @@ def _plan(job: Job, detector: Detector, asked: Detections, sparse: bool) -> list
     """A chunk holds every third frame of a block, so that sparse and full passes share chunks."""
     images, scene = job.sequence.frames, job.sequence.scene
     assert images is not None
-    fingerprint, identity = images.fingerprint, detector.identity()
+    identity = detector.identity()
+    shared = digest(_look, type(detector), identity, frames_key(images))
     phases = 1 if sparse and scene.fps >= _SPARSE_FPS else _STRIDE
     chunks = []
     for first in range(1, scene.length + 1, _BLOCK):
@@ -84,18 +90,20 @@ def _plan(job: Job, detector: Detector, asked: Detections, sparse: bool) -> list
         for start in range(first, min(first + phases, stop)):
             numbers = np.arange(start, stop, _STRIDE)
             part = block.take(np.isin(block.frames, numbers))
-            key = digest(_VERSION, fingerprint, identity, numbers, part.frames, part.boxes)
+            key = digest(shared, numbers, part.frames, part.boxes)
             chunks.append(
                 _Chunk(job.store, key, images, numbers, part, detector, identity, job.device)
             )
     return chunks
 
 
-def _cached_look(chunk: _Chunk) -> Arrays:
-    return chunk.store.cached(_STAGE, chunk.key, lambda: _look(chunk))
+def _cached_look(chunk: _Chunk) -> _Findings:
+    if (part := chunk.store.load(_STAGE, chunk.key)) is None:  # another run may have got there
+        chunk.store.save(_STAGE, chunk.key, part := _look(chunk))
+    return part
 
 
-def _look(chunk: _Chunk) -> Arrays:
+def _look(chunk: _Chunk) -> _Findings:
     from lift._detect.threads import map_on_threads
 
     look = _network(chunk.detector, chunk.identity, chunk.device)
@@ -110,7 +118,7 @@ def _look(chunk: _Chunk) -> Arrays:
     frames = zip(chunk.numbers.tolist(), chunk.images.read(chunk.numbers), strict=True)
     parts = list(map_on_threads(look_at, frames))
     found = Detections.concatenate([no_findings(), *(part for part in parts if part is not None)])
-    return found.arrays() | {"unreadable": chunk.numbers[[part is None for part in parts]]}
+    return _Findings(found, chunk.numbers[[part is None for part in parts]])
 
 
 @lru_cache(maxsize=1)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from lift._data import Progress, no_progress
+from lift._data import Frames, Progress, no_progress
 from lift._io.files.store import Store
 from lift._io.sequences.sequence import Sequence
 
@@ -19,3 +19,8 @@ class Job:
     device: str = "auto"
     progress: Progress = no_progress
     spread: Spread = map
+
+
+def frames_key(frames: Frames) -> tuple[str, type]:
+    """What decoded images depend on, for a cache key: the files, and the code that reads them."""
+    return frames.fingerprint, type(frames)

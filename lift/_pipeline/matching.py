@@ -6,14 +6,13 @@ from functools import partial
 import numpy as np
 
 from lift._config.features import MatchingSettings
-from lift._data import Array, Arrays, Detections, Frames, Scene
+from lift._data import Array, Detections, Frames, Scene
 from lift._features.crops import half_size_suffices
 from lift._features.points.match_features import FEATURES, match_features
 from lift._features.points.pair_matchers import PAIR_MATCHERS, Pairs
-from lift._io.files.store import Store, digest
-from lift._pipeline.job import Job
+from lift._io.files.store import Store
+from lift._pipeline.job import Job, frames_key
 
-_VERSION = 1  # raise it when the same piece would give other features
 _FRAMES = 300  # a piece's tails lie within this many frames
 _PAIRS = 20_000  # and it has at most this many pairs
 
@@ -61,13 +60,12 @@ def match_pairs(
 
 
 def _match(piece: _Piece) -> Array:
-    def compute() -> Arrays:
+    def compute() -> Array:
         features = np.full((len(piece.pairs), FEATURES), np.nan, np.float32)
         read = partial(piece.images.read, half=piece.half)
         for row, starts, ends in PAIR_MATCHERS[piece.method](read, piece.scene, piece.pairs):
             features[row] = match_features(starts, ends)
-        return {"features": features}
+        return features
 
-    images = (piece.images.fingerprint, piece.scene, piece.half)
-    key = digest(_VERSION, images, piece.method, piece.pairs)
-    return piece.store.cached("matching", key, compute)["features"]
+    inputs = (frames_key(piece.images), piece.scene, piece.half, piece.method, piece.pairs)
+    return piece.store.cached("matching", inputs, compute)

@@ -2,21 +2,22 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import TypeVar
 
 import numpy as np
 
 from lift._associate.corrections.rules import Rules, rules_from
 from lift._associate.detection_problem import block_edges, block_rows, detection_problem, edge_gaps
-from lift._associate.linking import link
+from lift._associate.linking import Linking, link
 from lift._associate.pieces import sure_pieces
 from lift._config.settings import Settings
 from lift._constraints import Constraints
 from lift._costs.network import Model
 from lift._costs.pair_costs import Matcher
 from lift._costs.tracklets import Tracklets
-from lift._data import Arrays, Detections, Tracks
+from lift._data import Array, Detections, Tracks
 from lift._detect.filter import filter_detections
 from lift._errors import LiftError
 from lift._features.cues import Cues, cues_from, motion_cues
@@ -26,14 +27,24 @@ from lift._ldp.blocks.problem import BlockedProblem
 from lift._ldp.method import Solver
 from lift._ldp.problem import Edges, path_labels
 from lift._ldp.two_step import two_step
-from lift._pipeline.job import Job
+from lift._pipeline.job import Job, frames_key
 from lift._pipeline.models import load_model
 from lift._pipeline.stopwatch import Stopwatch
 from lift._pipeline.visual import visual_features
 from lift._postprocess.finish import finish
 
-_VERSION = 1  # raise it when the same input and settings would give other artifacts
 _log = logging.getLogger("lift")
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class DetectionPaths:
+    """The solution of the problem over detections."""
+
+    paths: Array  # (n,) labels; negative for an unused detection
+    pieces: Array  # (n,) labels of the paths' sure parts
+    objective: float
+    lower_bound: float
 
 
 class Run:
@@ -53,24 +64,21 @@ class Run:
         """The boxes that take part, with confidences for scores."""
         with self.stopwatch("detect"):
             found = self._found()
-
-        def compute() -> Arrays:
-            kept, decision = filter_detections(found, self.settings.filter)
-            return kept.arrays() | {"decision": np.array(decision)}
-
-        arrays = self._cached("filter", (found, self.settings.filter), compute)
-        decision = arrays.pop("decision")
+        settings = self.settings.filter
+        kept, decision = self._cached(
+            "filter", (found, settings), lambda: filter_detections(found, settings)
+        )
         if len(found):
             _log.info("%s: %s", self.job.sequence.name, decision)
-        return Detections(**arrays)
+        return kept
 
     @cached_property
     def cues(self) -> Cues:
         found, settings, sequence = self.detections, self.settings, self.job.sequence
         scene, visual = sequence.scene, None
         tracklets = self._cached(
-            "features", (found, scene.fps), lambda: {"labels": safe_tracklets(found, scene.fps)}
-        )["labels"]
+            "features", (found, scene.fps), lambda: safe_tracklets(found, scene.fps)
+        )
         if self._has_frames or settings.reid.embeddings:
             with self.stopwatch("features"):
                 visual = visual_features(self.job, found, tracklets, settings.reid, settings.camera)
@@ -89,49 +97,35 @@ class Run:
         cues, settings, matcher = self.cues, self.settings, self._matcher()
         blocks = block_rows(cues, settings)
 
-        def compute(block: int) -> Arrays:
+        def compute(block: int) -> tuple[Edges, Edges]:
             edges = block_edges(cues, self._model[0], blocks[block], settings, matcher)
             self.job.progress("costs", block + 1, len(blocks))
-            return {
-                f"{kind}.{name}": column
-                for kind, part in zip(("base", "lifted"), edges, strict=True)
-                for name, column in vars(part).items()
-            }
+            return edges
 
         @lru_cache(maxsize=4)
         def load(block: int) -> tuple[Edges, Edges]:
-            arrays = self._cached("costs", (self._costs_key, block), lambda: compute(block))
-            base, lifted = (
-                Edges(*(arrays[f"{kind}.{name}"] for name in ("tails", "heads", "costs")))
-                for kind in ("base", "lifted")
-            )
-            return base, lifted
+            return self._cached("costs", (self._costs_key, block), lambda: compute(block))
 
         return detection_problem(cues, blocks, load)
 
     @cached_property
-    def solution(self) -> Arrays:
-        """Of `problem`: `paths` and sure `pieces` as labels, `objective` and `lower_bound`."""
+    def solution(self) -> DetectionPaths:
         problem, solver = self.problem, self.settings.solver
 
-        def compute() -> Arrays:
+        def compute() -> DetectionPaths:
             found = two_step(
                 problem, self.solver.improve, solver.window, solver.piece, self.job.progress
             )
-            return {
-                "paths": path_labels(found.successors),
-                "pieces": sure_pieces(problem, found.successors, self.cues.scene.fps),
-                "objective": np.array(found.objective),
-                "lower_bound": np.array(found.lower_bound),
-            }
+            pieces = sure_pieces(problem, found.successors, self.cues.scene.fps)
+            paths = path_labels(found.successors)
+            return DetectionPaths(paths, pieces, float(found.objective), float(found.lower_bound))
 
         return self._cached("solve", (self._costs_key, self._solver_key), compute)
 
     @cached_property
-    def linking(self) -> Arrays:
-        """See `link`."""
+    def linking(self) -> Linking:
         rules = rules_from(self.constraints, self.detections) if self.constraints else Rules.none()
-        labels, settings = (self.solution["paths"], self.solution["pieces"]), self.settings
+        labels, settings = (self.solution.paths, self.solution.pieces), self.settings
         return self._cached(
             "link",
             (self._costs_key, self._solver_key, labels, settings.link, rules),
@@ -143,7 +137,7 @@ class Run:
     @cached_property
     def assigned(self) -> Tracks:
         """Detections with identities, before any box is added or moved."""
-        return Tracklets.of(self.cues, self.linking["labels"]).tracks()
+        return Tracklets.of(self.cues, self.linking.labels).tracks()
 
     @cached_property
     def tracks(self) -> Tracks:
@@ -158,12 +152,11 @@ class Run:
                 tracks = extend_visually(
                     self.job, tracks, shifts, settings.detector, settings.visual
                 )
-        arrays = self._cached(
+        return self._cached(
             "interpolate",
             (self._costs_key, tracks, settings.post),
-            lambda: finish(tracks, cues, self._model[0], settings.post).arrays(),
+            lambda: finish(tracks, cues, self._model[0], settings.post),
         )
-        return Tracks(**arrays)
 
     def _found(self) -> Detections:
         sequence, settings = self.job.sequence, self.settings
@@ -203,7 +196,7 @@ class Run:
     @cached_property
     def _costs_key(self) -> str:
         settings, frames = self.settings, self.job.sequence.frames
-        matched = frames and settings.matching.method != "none" and frames.fingerprint
+        matched = frames and settings.matching.method != "none" and frames_key(frames)
         gaps = edge_gaps(self.cues, settings)
         return digest(self.cues, self._model[1], gaps, settings.graph, settings.matching, matched)
 
@@ -211,12 +204,13 @@ class Run:
     def _solver_key(self) -> str:
         return self.settings.solver.model_dump_json(exclude={"export"})
 
-    def _cached(self, stage: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
-        store, key = self.job.store, digest(_VERSION, inputs)
+    def _cached(self, stage: str, inputs: object, compute: Callable[[], _Result]) -> _Result:
+        """`Store.cached`, but timed, and what Ctrl-C has cut short is not kept."""
         with self.stopwatch(stage):
-            arrays = store.load(stage, key)
-            if arrays is None:
-                arrays = compute()
-                if not self.solver.interrupted:  # the next run should do what was asked
-                    store.save(stage, key, arrays)
-        return arrays
+            store, key = self.job.store, digest(compute, inputs)
+            result = store.load(stage, key)
+            if result is None:
+                result = compute()
+                if not self.solver.interrupted:
+                    store.save(stage, key, result)
+        return result

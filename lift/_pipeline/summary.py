@@ -1,10 +1,10 @@
 """What `OUT/<sequence>.json` says of a run."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from lift._associate.linking import LEVEL_COLUMNS
 from lift._data import Array, Tracks
 from lift._pipeline.run import Run
 
@@ -21,7 +21,7 @@ def summarise(run: Run, tracks: Tracks) -> dict[str, Any]:
         "sequence": sequence.name,
         **certificate(run),
         "interrupted": run.solver.interrupted,
-        "levels": [_level(row) for row in run.linking["levels"].tolist()],
+        "levels": [asdict(level) for level in run.linking.levels],
         "seconds": {stage: round(spent, 4) for stage, spent in run.stopwatch.seconds.items()},
         "counts": {
             "frames": scene.length,
@@ -44,7 +44,7 @@ def summarise(run: Run, tracks: Tracks) -> dict[str, Any]:
 
 def certificate(run: Run) -> dict[str, float]:
     """How well the whole sequence's problem over detections was solved."""
-    objective, bound = (float(run.solution[key]) for key in ("objective", "lower_bound"))
+    objective, bound = run.solution.objective, run.solution.lower_bound
     return {"objective": objective, "lower_bound": bound, "gap": relative_gap(objective, bound)}
 
 
@@ -74,18 +74,14 @@ def _runs(boxes: Tracks) -> Array:
     return np.column_stack([ids[first], frames[first], frames[np.roll(first, -1)]])
 
 
-def _level(row: list[float]) -> dict[str, float]:
-    level = dict(zip(LEVEL_COLUMNS, row, strict=True))
-    return level | {count: int(level[count]) for count in ("nodes", "edges")}
-
-
 def _questions(run: Run) -> list[dict[str, Any]]:
     found = run.detections
 
     def place(row: int) -> dict[str, Any]:
         return {"frame": int(found.frames[row]), "box": found.boxes[row].tolist()}
 
-    columns = (run.linking[name][:_QUESTIONS].tolist() for name in ("pairs", "linked", "margins"))
+    asked = run.linking.questions.take(slice(_QUESTIONS))
+    columns = (asked.pairs.tolist(), asked.linked.tolist(), asked.margins.tolist())
     return [
         {"a": place(a), "b": place(b), "linked": linked, "margin": round(margin, 4)}
         for (a, b), linked, margin in zip(*columns, strict=True)

@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lift._config.features import CameraSettings, ReidSettings
-from lift._data import FILLED, Array, Arrays, Detections
+from lift._data import FILLED, Array, Detections
 from lift._features.appearance.adaptation import (
     DIMENSIONS,
     fit_adaptation,
@@ -16,18 +17,26 @@ from lift._features.appearance.adaptation import (
     unit_rows,
 )
 from lift._features.appearance.sampling import choose_crops, nearest_embedded
+from lift._features.camera.motion import CameraMotion
 from lift._features.visual import VisualFeatures
-from lift._io.files.store import digest
 from lift._io.sequences.embeddings import open_embeddings
 from lift._io.weights.hub import fetch, file_digest
 from lift._pipeline.job import Job
 
-_VERSION = 1  # raise it when the same input would give other features
 _BLOCK = 4096  # rows of the user's embeddings in memory at a time
 _log = logging.getLogger("lift")
 
 _Blocks = Callable[[], Iterator[Array]]
 """Streams the (k, d) raw descriptors in order, a block of rows at a time."""
+
+
+@dataclass(frozen=True)
+class _Appearance:
+    embeddings: Array  # (k, d)
+    embedded: Array  # (k,) rows of the detections
+
+
+_NO_APPEARANCE = _Appearance(np.empty((0, DIMENSIONS), np.float32), np.empty(0, np.int64))
 
 
 def visual_features(
@@ -37,25 +46,20 @@ def visual_features(
     scene = job.sequence.scene
     own_embeddings = reid.embeddings if reid.enabled else None
     embed = reid.enabled and not own_embeddings and job.sequence.frames is not None
-    arrays: Arrays = {
-        "embeddings": np.empty((0, DIMENSIONS), np.float32),
-        "embedded": np.empty(0, np.int64),
-        "shifts": np.full((scene.length + 1, 2), np.nan),
-        "static": np.array(False),
-        "max_speed": np.array(np.inf),
-    }
-    arrays["shifts"][:2] = 0
+    appearance, motion = _NO_APPEARANCE, CameraMotion.unknown(scene.length)
     if own_embeddings:
-        arrays |= _from_file(job, own_embeddings, detections, tracklets, reid)
-    if embed or (job.sequence.frames is not None and camera.method != "none"):
-        arrays |= _from_frames(job, detections, tracklets, reid if embed else None, camera)
+        appearance = _from_file(job, own_embeddings, detections, tracklets, reid)
+    if embed:
+        appearance, motion = _from_frames(job, detections, tracklets, reid, camera)
+    elif job.sequence.frames is not None and camera.method != "none":
+        _, motion = _from_frames(job, detections, tracklets, None, camera)
     return VisualFeatures(
-        embeddings=arrays["embeddings"],
-        embedding_of=nearest_embedded(detections.frames, tracklets, arrays["embedded"]),
-        embedded=arrays["embedded"],
-        shifts=arrays["shifts"],
-        static=bool(arrays["static"]),
-        max_speed=float(arrays["max_speed"]),
+        embeddings=appearance.embeddings,
+        embedding_of=nearest_embedded(detections.frames, tracklets, appearance.embedded),
+        embedded=appearance.embedded,
+        shifts=motion.shifts,
+        static=motion.static,
+        max_speed=motion.max_speed,
     )
 
 
@@ -65,11 +69,11 @@ def _from_frames(
     tracklets: Array,
     reid: ReidSettings | None,
     camera: CameraSettings,
-) -> Arrays:
+) -> tuple[_Appearance, CameraMotion]:
     # These import OpenCV, which a run on boxes alone does without.
     from lift._features.camera.from_frames import camera_motion
     from lift._features.crops import in_view
-    from lift._pipeline.chunks import Network, plan_chunks, prepare, scan
+    from lift._pipeline.chunks import Network, plan_chunks, scan, scan_for_motion
 
     scene = job.sequence.scene
     rows, network = np.empty(0, np.int64), None
@@ -80,56 +84,53 @@ def _from_frames(
     chunks = plan_chunks(job, detections, rows, network, camera.method)
 
     def descriptors() -> Iterator[Array]:
-        return filter(len, (scan(chunk)["descriptors"] for chunk in chunks))
+        return filter(len, (scan(chunk).descriptors for chunk in chunks))
 
-    def compute() -> Arrays:
+    def compute() -> tuple[_Appearance, CameraMotion, Array]:
         job.progress("features", 0, scene.length)
         measures, readable = [np.full((1, 4), np.nan)], [np.ones(1, bool)]
-        for chunk, part in zip(chunks, job.spread(prepare, chunks), strict=True):
-            measures.append(part["measures"])
-            readable.append(part["readable"])
+        for chunk, part in zip(chunks, job.spread(scan_for_motion, chunks), strict=True):
+            measures.append(part.measures)
+            readable.append(part.readable)
             job.progress("features", chunk.last, scene.length)
         seen = np.concatenate(readable)
-        shifts, static, max_speed = camera_motion(np.concatenate(measures), scene)
-        arrays = {"shifts": shifts, "static": np.array(static), "max_speed": np.array(max_speed)}
-        arrays["unreadable"] = np.flatnonzero(~seen)
-        embedded = rows[seen[detections.frames[rows]]]
+        appearance, embedded = _NO_APPEARANCE, rows[seen[detections.frames[rows]]]
         if reid and len(embedded):
-            arrays |= _embeddings(descriptors, embedded, detections, tracklets, reid)
-        return arrays
+            appearance = _embeddings(descriptors, embedded, detections, tracklets, reid)
+        return appearance, camera_motion(np.concatenate(measures), scene), np.flatnonzero(~seen)
 
-    key = digest(_VERSION, scene, [chunk.key for chunk in chunks], rows, tracklets)
-    arrays = job.store.cached("features", key, compute)
-    if len(unreadable := arrays["unreadable"]):
+    inputs = (scene, [chunk.inputs for chunk in chunks], rows, tracklets)
+    appearance, motion, unreadable = job.store.cached("features", inputs, compute)
+    if len(unreadable):
         _log.warning(
             "%s: %d of %d images are missing or corrupt, the first at frame %d; "
             "those frames add no appearance or camera motion",
             *(job.sequence.name, len(unreadable), scene.length, unreadable[0]),
         )
-    return arrays
+    return appearance, motion
 
 
 def _from_file(
     job: Job, source: Path, detections: Detections, tracklets: Array, reid: ReidSettings
-) -> Arrays:
+) -> _Appearance:
     path, table = open_embeddings(source, job.sequence)
 
     def blocks(rows: Array) -> Iterator[Array]:
         for start in range(0, len(rows), _BLOCK):
             yield table[detections.rows[rows[start : start + _BLOCK]]].astype(np.float32)
 
-    def compute() -> Arrays:
+    def compute() -> _Appearance:
         usable = detections.rows != FILLED
         valid = [np.isfinite(b).all(axis=1) & b.any(axis=1) for b in blocks(np.flatnonzero(usable))]
         usable[usable.copy()] = np.concatenate([np.empty(0, bool), *valid])
         rows = _choose(job, detections, tracklets, usable, reid)
         if not len(rows):
-            return {}
+            return _NO_APPEARANCE
         return _embeddings(lambda: map(unit_rows, blocks(rows)), rows, detections, tracklets, reid)
 
     used = (reid.adapt, reid.interval, reid.crops_per_second, job.sequence.scene.fps)
-    key = digest(_VERSION, file_digest(path), used, detections, tracklets)
-    return job.store.cached("features", key, compute)
+    inputs = (file_digest(path), used, detections, tracklets)
+    return job.store.cached("features", inputs, compute)
 
 
 def _choose(
@@ -145,10 +146,10 @@ def _choose(
 
 def _embeddings(
     blocks: _Blocks, embedded: Array, detections: Detections, tracklets: Array, reid: ReidSettings
-) -> Arrays:
+) -> _Appearance:
     """Reads the descriptors twice, so as to hold no more of them than a sample and a block."""
     if not reid.adapt:
-        return {"embeddings": np.concatenate(list(map(unit_rows, blocks()))), "embedded": embedded}
+        return _Appearance(np.concatenate(list(map(unit_rows, blocks()))), embedded)
     sample = fitting_sample(tracklets[embedded])
     parts, start = [], 0
     for block in blocks():
@@ -158,4 +159,4 @@ def _embeddings(
     with threadpool_limits(1):  # BLAS rounds differently with more threads
         adapt = fit_adaptation(np.concatenate(parts), tracklets[embedded[sample]], people)
         parts = [unit_rows(adapt(block)) for block in blocks()]
-    return {"embeddings": np.concatenate(parts), "embedded": embedded}
+    return _Appearance(np.concatenate(parts), embedded)

@@ -25,7 +25,6 @@ from lift._training.folds import video_of
 from lift._training.invented import invented
 from lift._training.labels import people
 
-_VERSION = 1  # raise it when the same clips would give another model
 _VARIATIONS = 2
 _LEAST_CLIPS = 40  # a small data set is varied more often
 _MOST_INVENTED = 40
@@ -52,9 +51,9 @@ class Training:
                 progress("sequences", len(labelled), len(self.inputs))
                 labelled.append(self._labelled(item))
             clips = [clip for _, clip in labelled]
-            key = digest(_VERSION, clips, self._methods, self.seed)
+            inputs = (clips, self._methods, self.seed)
             arrays = Store(self.work_dir).cached(
-                "train", key, partial(self._train, labelled, progress)
+                "train", inputs, partial(self._train, labelled, progress)
             )
         write_model(self.output, arrays, sorted({clip.video for clip in clips}))
 

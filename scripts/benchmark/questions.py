@@ -24,7 +24,7 @@ def questions_table(bench: Bench) -> Table:
         run = bench.run(sequence, {})
         truth = people(read_ground_truth(sequence / "gt" / "gt.txt"))
         identities = label_detections(run.detections, truth).identities
-        ranked = run.linking["pairs"]
+        ranked = run.linking.questions.pairs
         asked = {"none": ranked[:0], "top": ranked[:_ASKED]}
         asked |= {draw: rng.permutation(ranked)[:_ASKED] for draw in range(_DRAWS)}
         for name, pairs in asked.items():

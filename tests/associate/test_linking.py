@@ -27,15 +27,15 @@ def rules_of(cues, *answers):
 
 def test_a_long_gap_is_bridged_only_within_the_horizon():
     cues = cues_of(walker([*range(1, 91), *range(181, 271)], 300))
-    assert len(set(linked(cues, horizon=2)["labels"])) == 2
-    assert len(set(linked(cues)["labels"])) == 1
+    assert len(set(linked(cues, horizon=2).labels)) == 2
+    assert len(set(linked(cues).labels)) == 1
 
 
 def test_people_who_cross_unseen_keep_their_direction():
     seen = [*range(1, 61), *range(91, 151)]
     people = walker(seen, 500, speed=3), walker(seen, 950, speed=-3)
     cues = cues_of(*people)
-    assert linked(cues)["labels"].tolist() == owners(cues, *people).tolist()
+    assert linked(cues).labels.tolist() == owners(cues, *people).tolist()
 
 
 def test_appearance_decides_what_motion_cannot():
@@ -49,7 +49,7 @@ def test_appearance_decides_what_motion_cannot():
         rows, still = np.arange(len(piece)), np.zeros((211, 2))
         embeddings = np.eye(2, dtype=np.float32)[np.array(looks)[piece]]
         visual = VisualFeatures(embeddings, rows, rows, still, True, np.inf)
-        labels = linked(cues_of(*before, *after, visual=visual))["labels"]
+        labels = linked(cues_of(*before, *after, visual=visual)).labels
         assert labels.tolist() == np.array(looks)[piece].tolist()
 
 
@@ -57,12 +57,12 @@ def test_a_weak_flicker_is_dropped_and_a_weak_spell_of_a_track_is_kept():
     person, flicker = walker(range(1, 121), 300), walker([40, 41], 1500, score=0.2)
     person[50:60, 5] = 0.35
     cues = cues_of(person, flicker)
-    assert linked(cues)["labels"].tolist() == (-owners(cues, person, flicker)).tolist()
+    assert linked(cues).labels.tolist() == (-owners(cues, person, flicker)).tolist()
 
 
 def test_every_level_has_a_bound():
     answer = linked(cues_of(walker([*range(1, 40), *range(50, 90)], 300)))
-    objectives, bounds = answer["levels"][:, 3:].T
+    objectives, bounds = np.array([(v.objective, v.lower_bound) for v in answer.levels]).T
     assert len(bounds) > 1
     assert bounds == pytest.approx(objectives)
 
@@ -83,7 +83,7 @@ def test_any_consistent_constraints_are_obeyed(seed, enabled):
     pairs = [rng.choice(named, 2, replace=False) for _ in range(15)]
     rules = rules_of(cues, *((truth[a] == truth[b], a, b) for a, b in pairs))
 
-    labels = linked(cues, rules, enabled=enabled)["labels"]
+    labels = linked(cues, rules, enabled=enabled).labels
     for a, b in pairs:
         assert min(labels[a], labels[b]) >= 0
         assert (labels[a] == labels[b]) == (truth[a] == truth[b])
@@ -93,7 +93,7 @@ def test_any_consistent_constraints_are_obeyed(seed, enabled):
 
 def test_a_far_constraint_keeps_the_boxes_between():
     cues = cues_of(walker([f for f in range(1, 301) if f % 50 > 5], 100))
-    labels = linked(cues, rules_of(cues, (True, 0, len(cues.detections) - 1)))["labels"]
+    labels = linked(cues, rules_of(cues, (True, 0, len(cues.detections) - 1))).labels
     assert set(labels) == {0}
 
 
@@ -113,15 +113,15 @@ def test_contradictions_are_named(answers, message):
 
 def test_an_answered_question_is_not_asked_again():
     cues = cues_of(walker([*range(1, 91), *range(181, 271)], 300))
-    ((a, b),) = [(a, b) for a, b in linked(cues)["pairs"].tolist() if a <= 89 < b]
+    ((a, b),) = [(a, b) for a, b in linked(cues).questions.pairs.tolist() if a <= 89 < b]
     for same in (True, False):
-        assert [a, b] not in linked(cues, rules_of(cues, (same, a, b)))["pairs"].tolist()
+        assert [a, b] not in linked(cues, rules_of(cues, (same, a, b))).questions.pairs.tolist()
 
 
 def test_a_question_shows_clear_boxes_rather_than_those_at_the_break():
     person = walker([*range(1, 91), *range(181, 271)], 300)
     person[85:95, 5] = 0.5
-    a, b = linked(cues_of(person))["pairs"][0]
+    a, b = linked(cues_of(person)).questions.pairs[0]
     assert person[[a, b], 5].tolist() == [0.9, 0.9]
 
 
@@ -131,5 +131,8 @@ def test_confirming_the_result_changes_nothing(seed):
     seen = (np.flatnonzero(rng.random(90) < 0.7) + 1 for _ in range(4))
     cues = cues_of(*(walker(f, rng.uniform(500, 650), speed=rng.uniform(-3, 3)) for f in seen))
     first = linked(cues)
-    answers = [(same, a, b) for same, (a, b) in zip(first["linked"], first["pairs"], strict=True)]
-    assert linked(cues, rules_of(cues, *answers))["labels"].tolist() == first["labels"].tolist()
+    answers = [
+        (same, a, b)
+        for same, (a, b) in zip(first.questions.linked, first.questions.pairs, strict=True)
+    ]
+    assert linked(cues, rules_of(cues, *answers)).labels.tolist() == first.labels.tolist()

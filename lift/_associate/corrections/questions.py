@@ -1,43 +1,56 @@
 """The decisions that the solver was least sure of, for a person to check."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from lift._associate.corrections.rules import Rules
 from lift._associate.hierarchy import Round
 from lift._costs.pairs import similarities
 from lift._costs.tracklets import END, START, Tracklets
-from lift._data import Array, Arrays
+from lift._data import Array, Columns
 from lift._features.motion.crowding import HIDDEN, OVERLAP
 
 _LANDMARK_SECONDS = 2.0
 
 
-def decisions_of(level: Round) -> Arrays:
-    """The links that a level made, and those that it left, as pairs of detection rows."""
+@dataclass(frozen=True)
+class Decisions(Columns):
+    """Links that a level made or left."""
+
+    pairs: Array  # (m, 2) rows of the detections at the link's ends
+    made: Array  # (m,) bool
+    log_odds: Array  # (m,)
+
+
+@dataclass(frozen=True)
+class Questions(Columns):
+    """Pairs of detections to ask about, the most useful first."""
+
+    pairs: Array  # (q, 2) rows of the detections
+    linked: Array  # (q,) bool: whether they are on one track
+    margins: Array  # (q,) how much the objective changes if reversed, before knock-on effects
+
+
+def decisions_of(level: Round) -> Decisions:
     ends, links = level.tracklets.ends, level.links
-    return {
-        "pairs": np.stack([ends[END, links.tails], ends[START, links.heads]], axis=1),
-        "made": level.solution.successors[links.tails] == links.heads,
-        "log_odds": level.log_odds,
-    }
+    pairs = np.stack([ends[END, links.tails], ends[START, links.heads]], axis=1)
+    return Decisions(pairs, level.solution.successors[links.tails] == links.heads, level.log_odds)
 
 
-def questions(made: Arrays, last: Round, rules: Rules) -> Arrays:
-    """`pairs`, `linked` and `margins`, by the odds of a mistake times the boxes at stake.
+def questions(made: list[Decisions], last: Round, rules: Rules) -> Questions:
+    """Questions on the links `made` by each level and those that the `last` one left.
 
-    `made` holds the `decisions_of` every level that were links. A margin is the link's own cost:
-    how much the objective changes if it is reversed, before the knock-on effects.
+    They are ranked by the odds of a mistake times the boxes at stake.
     """
     left = decisions_of(last)
-    pairs, log_odds = (
-        np.concatenate([made[name], left[name][~left["made"]]]) for name in ("pairs", "log_odds")
-    )
-    was_made = np.arange(len(pairs)) < len(made["pairs"])
+    decisions = Decisions.concatenate([*made, left.take(~left.made)])
+    pairs = decisions.pairs
     tracks, frames = last.result, last.result.cues.detections.frames
     labels = tracks.by_detection()[pairs]
     linked = labels[:, 0] == labels[:, 1]
-    margins = np.maximum(log_odds * np.where(linked, 1, -1), 0)
-    rows = np.flatnonzero((labels >= 0).all(1) & (linked == was_made))
+    margins = np.maximum(decisions.log_odds * np.where(linked, 1, -1), 0)
+    rows = np.flatnonzero((labels >= 0).all(1) & (linked == decisions.made))
 
     places = np.zeros(len(frames), np.int64)
     places[tracks.rows] = np.arange(len(tracks.rows))
@@ -51,7 +64,7 @@ def questions(made: Arrays, last: Round, rules: Rules) -> Arrays:
     order = order[np.sort(np.unique(topics[order], axis=0, return_index=True)[1])]
     order = order[np.diff(frames[shown[order]])[:, 0] != 0]
     order = order[~np.isin(shown[order], rules.anchors).all(1)]
-    return {"pairs": shown[order], "linked": linked[rows[order]], "margins": margins[rows[order]]}
+    return Questions(shown[order], linked[rows[order]], margins[rows[order]])
 
 
 def _moved(tracks: Tracklets, places: Array) -> Array:

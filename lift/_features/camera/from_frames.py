@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from lift._data import Array, Scene
 from lift._features.camera.frame_matchers import FRAME_MATCHERS
+from lift._features.camera.motion import CameraMotion
 from lift._features.crops import pixel_scale, small_grey
 
 _SIDE = 480  # pixels along the longer side of the matched images
@@ -40,8 +41,8 @@ class MotionMeter:
         return _summarise(starts / scale, (ends - starts) / scale, boxes)
 
 
-def camera_motion(measures: Array, scene: Scene) -> tuple[Array, bool, float]:
-    """`shifts`, `static` and `max_speed` of `VisualFeatures`, from (length + 1, 4) measures."""
+def camera_motion(measures: Array, scene: Scene) -> CameraMotion:
+    """The camera's motion, from a `MotionMeter`'s (length + 1, 4) measures."""
     shifts, lengths, speeds = measures[:, :2].copy(), measures[:, 2], measures[:, 3]
     shifts[:2] = 0
     static = _stands_still(shifts, lengths[2:], scene)
@@ -49,9 +50,10 @@ def camera_motion(measures: Array, scene: Scene) -> tuple[Array, bool, float]:
         shifts[:] = 0
     speeds = speeds[np.isfinite(speeds)]
     if len(speeds) < 3:
-        return shifts, static, np.inf
+        return CameraMotion(shifts, static, np.inf)
     # A false match rarely lasts for two frames of three.
-    return shifts, static, float(np.median(sliding_window_view(speeds, 3), axis=1).max())
+    fastest = np.median(sliding_window_view(speeds, 3), axis=1).max()
+    return CameraMotion(shifts, static, float(fastest))
 
 
 def _summarise(starts: Array, moves: Array, boxes: Array) -> Array:

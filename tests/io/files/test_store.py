@@ -1,5 +1,6 @@
 import errno
 import os
+import pstats
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -7,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from lift._associate.linking import LevelSummary
+from lift._data import Detections
 from lift._errors import LiftError
 from lift._io.files import store as store_module
 from lift._io.files.atomic import replacing, write_text
@@ -22,8 +25,24 @@ def plain(arrays):
 
 def test_an_artifact_of_format_1_still_opens(tmp_path):
     (tmp_path / "stage").mkdir()
-    shutil.copy(Path(__file__).parents[1] / "stored/artifact-1.npz", tmp_path / "stage/key.npz")
+    shutil.copy(Path(__file__).parents[2] / "stored/artifact-1.npz", tmp_path / "stage/key.npz")
     assert plain(Store(tmp_path).load("stage", "key")) == plain(ARRAYS)
+
+
+def test_a_result_comes_back_with_its_types(tmp_path):
+    found = Detections(*(np.arange(3, dtype=kind) for kind in ("i8", "f4", "f8", "u1", "i4")))
+    level = LevelSummary(np.inf, np.int64(3), 2, -0.1, -1e300)
+    Store(tmp_path).save("stage", "key", ({"found": found}, (level, None, True, "\u00e9")))
+    named, rest = Store(tmp_path).load("stage", "key")
+    assert plain(named["found"].arrays()) == plain(found.arrays())
+    assert rest == (level, None, True, "\u00e9")
+    assert [type(value) for value in (rest[0].nodes, rest[2])] == [int, bool]
+
+
+def test_a_dataclass_that_is_not_lifts_is_never_made(tmp_path, caplog):
+    Store(tmp_path).save("stage", "key", pstats.FunctionProfile("1", 0, 0, 0, 0, "file", 1))
+    assert Store(tmp_path).load("stage", "key") is None
+    assert "is damaged" in caplog.text
 
 
 def test_no_damaged_byte_or_truncation_gives_other_arrays(tmp_path):
@@ -38,12 +57,16 @@ def test_no_damaged_byte_or_truncation_gives_other_arrays(tmp_path):
 
 
 def test_a_shrunken_header_is_noticed_and_rebuilt_once(tmp_path, caplog):
-    store, path, calls = Store(tmp_path), tmp_path / "stage/key.npz", []
-    store.save("stage", "key", {"x": np.arange(9000)})
+    store, calls = Store(tmp_path), []
+
+    def numbers():
+        return store.cached("stage", "input", lambda: calls.append(1) or np.arange(9000))
+
+    numbers()
+    calls.clear()
+    (path,) = tmp_path.glob("stage/*")
     path.write_bytes(path.read_bytes().replace(b"(9000,)", b"(1000,)"))
-    for _ in range(2):
-        arrays = store.cached("stage", "key", lambda: calls.append(1) or {"x": np.arange(9000)})
-        assert len(arrays["x"]) == 9000
+    assert len(numbers()) == len(numbers()) == 9000
     assert len(calls) == caplog.text.count("is damaged") == 1
 
 
@@ -102,7 +125,7 @@ def test_keys_tell_shapes_types_and_groupings_apart():
 
 
 def test_a_summary_of_format_1_opens():
-    summary = read_summary(Path(__file__).parents[1] / "stored/summary-1.txt")
+    summary = read_summary(Path(__file__).parents[2] / "stored/summary-1.txt")
     assert (summary.filled, summary.fps, summary.frame_shift) == ([(1, 13, 15)], 30, 1)
     assert summary.objective == summary.lower_bound == pytest.approx(-828.644662)
     assert [(q.a.frame, q.b.frame, q.linked) for q in summary.questions] == [(1, 16, True)]
