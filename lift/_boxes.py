@@ -40,6 +40,13 @@ def iou_matrix(a: Array, b: Array) -> Array:
     return iou(a[:, None], b[None])
 
 
+def iou_apart(apart: Array, size: Array, other_size: Array) -> Array:
+    """Intersection over union from (2, n) distances between centres, and both (2, n) sizes."""
+    sides = np.minimum(np.minimum(size, other_size), (size + other_size) / 2 - np.abs(apart))
+    shared = np.maximum(sides, 0).prod(0)
+    return shared / (size.prod(0) + other_size.prod(0) - shared)
+
+
 def centred(boxes: Array) -> Array:
     """(n, 4) boxes as `centre x, centre y, width, height`."""
     return np.hstack([centres(boxes), boxes[:, 2:]])

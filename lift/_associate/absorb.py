@@ -7,8 +7,8 @@ later, and left alone they would become a second track of the same object.
 import numpy as np
 
 from lift._boxes import offset_iou
-from lift._costs.tracklets import Tracklets
 from lift._data import Array
+from lift._features.tracklets import Tracklets
 from lift._kernel import kernel
 
 _LONGEST_GAP = 2.0  # seconds over which a straight line is to be trusted

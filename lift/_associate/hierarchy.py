@@ -17,10 +17,11 @@ from lift._associate.levels import (
     merged,
 )
 from lift._config.settings import Settings
+from lift._costs.inputs.nodes import NODES, REAL, Nodes
 from lift._costs.links import Links, gap_seconds, hopeful, plausible_links
 from lift._costs.network import Network
-from lift._costs.tracklets import REAL, Tracklets, node_inputs
 from lift._data import Array
+from lift._features.tracklets import Tracklets
 from lift._ldp.problem import Problem, Solution
 
 Score = Callable[[Tracklets, Links], Array]
@@ -74,7 +75,7 @@ def link_levels(
 
 def _node_log_odds(tracklets: Tracklets, network: Network, done: int, named: Array) -> Array:
     """(t, 3). Tracklets that a rule names are real."""
-    log_odds = network(node_inputs(tracklets, done))
+    log_odds = NODES.run(network, Nodes(tracklets, done))
     # In a clip of a few frames every track is short, which the network would hold against it.
     long_enough = tracklets.sizes >= _PLAIN_SIGHT * tracklets.cues.scene.length
     confident = tracklets.confidence >= min(0.5, 0.8 * tracklets.cues.sure_score)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from lift._config.settings import Settings
+from lift._costs.inputs.nodes import ENDS, REAL, STARTS
 from lift._costs.links import Links
-from lift._costs.tracklets import ENDS, REAL, START, STARTS, Tracklets
 from lift._data import Array
+from lift._features.tracklets import START, Tracklets
 from lift._ldp.problem import Edges, Problem, path_labels
 
 _HOPELESS = -2.0  # log-odds below which a link is no base edge

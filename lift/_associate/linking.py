@@ -14,9 +14,9 @@ from lift._associate.levels import levels_up_to
 from lift._config.settings import Settings
 from lift._costs.link_costs import link_log_odds
 from lift._costs.network import Model
-from lift._costs.tracklets import Tracklets
 from lift._data import Array, Progress
 from lift._features.cues import Cues
+from lift._features.tracklets import Tracklets
 from lift._ldp.method import Solver
 
 _PATIENCE = 4  # attempts, after which every rule is enforced

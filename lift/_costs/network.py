@@ -1,7 +1,6 @@
 """Trained networks, run with NumPy so that tracking boxes never waits for torch."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -12,37 +11,25 @@ _BATCH = 2048  # rows whose activations stay in the processor's cache
 
 
 @dataclass(frozen=True)
-class Inputs:
-    """A network's inputs. Controls say how far to trust the cues, which follow them."""
-
-    values: Array  # (n, k) float32
-    controls: int
-
-    @classmethod
-    def of(cls, controls: list[Array | float], cues: list[Array]) -> Self:
-        columns = np.empty((len(controls) + len(cues), len(cues[0])), np.float32)
-        for column, values in zip(columns, [*controls, *cues], strict=True):
-            column[:] = values
-        return cls(columns.T, len(controls))
-
-    def take(self, rows: Array) -> Self:
-        return type(self)(self.values[rows], self.controls)
-
-
-@dataclass(frozen=True)
 class Network:
-    """Fully connected layers with ReLU between them. Batch norm is folded into the weights."""
+    """Fully connected layers with ReLU between them."""
 
+    inputs: tuple[str, ...]
     layers: tuple[tuple[Array, Array], ...]  # (inputs, outputs) weights and (outputs,) biases
 
-    def __call__(self, inputs: Inputs) -> Array:
+    @property
+    def sizes(self) -> list[int]:
+        """The number of input columns, then of each layer's outputs."""
+        return [len(self.layers[0][0]), *(len(biases) for _, biases in self.layers)]
+
+    def __call__(self, inputs: Array) -> Array:
         """(n,) outputs, or (n, k) for a network with several."""
         *hidden, (last_weights, last_biases) = self.layers
-        if inputs.values.shape[1] != len(self.layers[0][0]):
-            raise LiftError("The model does not fit this version's cues. Use `lift train` again.")
-        outputs = np.empty((len(inputs.values), len(last_biases)))
+        if inputs.shape[1] != self.sizes[0]:
+            raise LiftError("The model does not fit the inputs that it names. Train it again.")
+        outputs = np.empty((len(inputs), len(last_biases)))
         for start in range(0, len(outputs), _BATCH):
-            values = inputs.values[start : start + _BATCH]
+            values = inputs[start : start + _BATCH]
             for weights, biases in hidden:
                 values = values @ weights
                 values += biases
@@ -56,6 +43,7 @@ Model = dict[str, Network]
 
 
 def model_arrays(model: Model) -> Arrays:
+    """The tensors of a model file."""
     return {
         f"{name}.{depth}.{kind}": array
         for name, network in model.items()
@@ -64,25 +52,17 @@ def model_arrays(model: Model) -> Arrays:
     }
 
 
-def model_from(arrays: Arrays) -> Model:
-    """The inverse of `model_arrays`. Raises ValueError if the layers do not chain."""
-    model = {}
-    for name in sorted({key.split(".")[0] for key in arrays}):
-        layers: list[tuple[Array, Array]] = []
-        while (weights := arrays.get(f"{name}.{len(layers)}.weights")) is not None:
-            biases = arrays.get(f"{name}.{len(layers)}.biases", np.empty(0))
-            fits = weights.ndim == 2 and biases.shape == weights.shape[1:]
-            if not fits or (layers and len(weights) != len(layers[-1][1])):
-                raise ValueError(f"the layers of '{name}' do not fit together")
-            if not (np.isfinite(weights).all() and np.isfinite(biases).all()):
-                raise ValueError(f"'{name}' has weights that are not finite")
-            layers.append((weights.astype(np.float32), biases.astype(np.float32)))
-        if not layers:
-            raise ValueError(f"'{name}' has no layers")
-        model[name] = Network(tuple(layers))
-    return model
-
-
-def squash(values: Array, half: Array | float) -> Array:
-    """Map any size into -1..1, with `half` going to 0.5, so that outliers cannot dominate."""
-    return values / (np.abs(values) + half)
+def network_from(arrays: Arrays, name: str, inputs: list[str]) -> Network:
+    """One network out of `model_arrays`. Raises ValueError if its layers do not chain."""
+    layers: list[tuple[Array, Array]] = []
+    while (weights := arrays.get(f"{name}.{len(layers)}.weights")) is not None:
+        biases = arrays.get(f"{name}.{len(layers)}.biases", np.empty(0))
+        fits = weights.ndim == 2 and biases.shape == weights.shape[1:]
+        if not fits or (layers and len(weights) != len(layers[-1][1])):
+            raise ValueError(f"the layers of '{name}' do not fit together")
+        if not (np.isfinite(weights).all() and np.isfinite(biases).all()):
+            raise ValueError(f"'{name}' has weights that are not finite")
+        layers.append((weights.astype(np.float32), biases.astype(np.float32)))
+    if not layers:
+        raise ValueError(f"'{name}' has no layers")
+    return Network(tuple(inputs), tuple(layers))

@@ -7,14 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from lift._boxes import centres
+from lift._costs.inputs.corrections import MATCHES, PAIR_APPEARANCE, MatchedPairs, ScoredPairs
+from lift._costs.inputs.pairs import PAIRS, PairGeometry
 from lift._costs.network import Model
-from lift._costs.pairs import (
-    Pairs,
-    appearance_inputs,
-    geometry_inputs,
-    matching_inputs,
-    plausible_pairs,
-)
+from lift._costs.pairs import Pairs, plausible_pairs
 from lift._data import Array
 from lift._features.cues import Cues
 
@@ -63,19 +59,18 @@ def pair_costs(
         found = np.isfinite(matches).all(1)
         contested = contested[found]
         gap_seconds = pairs.gaps[contested] / cues.scene.fps
-        log_odds[contested] += model[matcher.network](
-            matching_inputs(gap_seconds, matches[found], log_odds[contested])
-        )
+        matched = MatchedPairs(log_odds[contested], gap_seconds, matches[found])
+        log_odds[contested] += MATCHES.run(model[matcher.network], matched)
     costs = np.clip(-log_odds, _LOWEST_COST, _HIGHEST_COST)
     return pairs, costs + _IMPOSSIBLE_MOTION * _impossible(cues, pairs)
 
 
 def pair_log_odds(cues: Cues, model: Model, pairs: Pairs) -> Array:
     """What geometry says, corrected by appearance where there is any."""
-    log_odds = model["pair"](geometry_inputs(cues, pairs))
+    log_odds = PAIRS.run(model["pair"], PairGeometry(cues, pairs))
     if cues.has_appearance and "pair_appearance" in model:
-        known, inputs = appearance_inputs(cues, pairs, log_odds)
-        log_odds[known] += model["pair_appearance"](inputs)
+        scored = ScoredPairs(log_odds, cues, pairs)
+        log_odds += PAIR_APPEARANCE.run(model["pair_appearance"], scored) * scored.embedded
     return log_odds
 
 

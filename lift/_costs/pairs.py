@@ -1,23 +1,13 @@
-"""Plausible pairs of detections, and what their geometry and appearance say.
-
-Times are in seconds and distances in box sizes, so one model serves any video.
-"""
+"""Plausible pairs of detections."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from lift._boxes import offset_iou
-from lift._costs.network import Inputs, squash
 from lift._data import Array, Columns
 from lift._features.cues import Cues
-from lift._features.motion.crowding import HIDDEN, OUTSCORED, OVERLAP
 from lift._features.motion.lines import SPAN, VX, VY, H, W, X, Y
 from lift._kernel import kernel
-
-_CONTROLS = 12
-_COLUMNS = _CONTROLS + 17
-AFFINITY, TAIL_MARGIN, HEAD_MARGIN = range(_COLUMNS - 3, _COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -44,49 +34,6 @@ def plausible_pairs(cues: Cues, rows: range, gaps: Array) -> Pairs:
         rows.start, rows.stop, gaps, cues.scene.fps,
     )  # fmt: skip
     return Pairs(tails, heads, found.frames[heads] - found.frames[tails])
-
-
-def geometry_inputs(cues: Cues, pairs: Pairs) -> Inputs:
-    values = _geometry(
-        pairs.tails, pairs.heads, cues.times, cues.detections.frames, cues.states, cues.lines,
-        cues.offsets, cues.detections.scores, cues.crowding, cues.tracklets, cues.habits,
-    )  # fmt: skip
-    affinity = values[:, AFFINITY].astype(np.float64)
-    values[:, TAIL_MARGIN], values[:, HEAD_MARGIN] = affinity - pairs.best_rivals(affinity, 0.0)
-    return Inputs(values, _CONTROLS)
-
-
-def appearance_inputs(cues: Cues, pairs: Pairs, log_odds: Array) -> tuple[Array, Inputs]:
-    """Which pairs have two embeddings to compare, and the inputs of those."""
-    assert cues.visual is not None
-    first, second = (cues.visual.embedding_of[rows] for rows in (pairs.tails, pairs.heads))
-    similarity = similarities(cues.visual.embeddings, first, second)
-    rivals = pairs.best_rivals(similarity, 0.0)
-    # Boxes of one safe tracklet share crops, so their similarity is no evidence.
-    known = (first >= 0) & (second >= 0) & (first != second)
-    positive = np.maximum(similarity, 0)
-    inputs = Inputs.of(
-        [
-            squash(pairs.gaps / cues.scene.fps, 0.5),
-            np.maximum(cues.crowding[pairs.tails, HIDDEN], cues.crowding[pairs.heads, HIDDEN]),
-        ],
-        [
-            squash(log_odds, 4),
-            similarity,
-            *(similarity - rival for rival in rivals),
-            # The paper's normalisation: by the best score between the tail and the head's frame.
-            positive / np.maximum(np.maximum(positive, rivals[0]), 0.05),
-        ],
-    )
-    return known, inputs.take(known)
-
-
-def matching_inputs(seconds: Array, matches: Array, log_odds: Array) -> Inputs:
-    """From (m, 14) `matches`: the paper's eight matching features, then its six densities."""
-    return Inputs.of(
-        [squash(seconds, 0.5), *np.log(matches[:, 8:].T + 0.01)],
-        [squash(log_odds, 4), *matches[:, :8].T],
-    )
 
 
 @kernel
@@ -129,65 +76,6 @@ def _gate(
                     tails.append(v)
                     heads.append(w)
     return np.array(tails), np.array(heads)
-
-
-@kernel
-def _size(value: float, half: float) -> float:
-    return abs(value) / (abs(value) + half)
-
-
-@kernel
-def _geometry(
-    tails: Array, heads: Array, times: Array, frames: Array, states: Array, lines: Array,
-    offsets: Array, scores: Array, crowding: Array, tracklets: Array, habits: Array,
-) -> Array:  # fmt: skip
-    values = np.empty((len(tails), _COLUMNS), np.float32)
-    for i in range(len(tails)):
-        v, w = tails[i], heads[i]
-        dt = times[w] - times[v]
-        wv, hv, ww, hw = states[v, W], states[v, H], states[w, W], states[w, H]
-        width, height = (wv + ww) / 2, (hv + hw) / 2
-        dx, dy = states[w, X] - states[v, X], states[w, Y] - states[v, Y]
-        fitted_dx, fitted_dy = lines[w, X] - lines[v, X], lines[w, Y] - lines[v, Y]
-        # What is left of the move after the linear motion of the tail, and of the head.
-        ahead_x, ahead_y = fitted_dx - lines[v, VX] * dt, fitted_dy - lines[v, VY] * dt
-        back_x, back_y = fitted_dx - lines[w, VX] * dt, fitted_dy - lines[w, VY] * dt
-        miss_x, miss_y = (ahead_x + back_x) / 2, (ahead_y + back_y) / 2
-        image_dx = dx + offsets[frames[w], 0] - offsets[frames[v], 0]
-        image_dy = dy + offsets[frames[w], 1] - offsets[frames[v], 1]
-        misfit = (abs(miss_x) + abs(ww - wv) / 4) / width + (abs(miss_y) + abs(hw - hv)) / height
-        row = (
-            _size(dt, 0.3),
-            _size(lines[v, SPAN], 0.2),
-            _size(lines[w, SPAN], 0.2),
-            scores[v],
-            scores[w],
-            crowding[v, OVERLAP],
-            crowding[w, OVERLAP],
-            crowding[v, OUTSCORED],
-            crowding[w, OUTSCORED],
-            habits[0],
-            habits[1],
-            _size(width / height, 0.5),
-            offset_iou(dx, dy, wv, hv, ww, hw),
-            offset_iou(image_dx, image_dy, wv, hv, ww, hw),
-            _size(dx / dt / min(wv, ww), 3.0),  # the paper's velocity-to-width cue
-            _size(dx / width, 0.4),
-            _size((dy - (hw - hv) / 2) / height, 0.1),
-            _size((dy + (hw - hv) / 2) / height, 0.1),
-            _size(ahead_x / width, 0.4),
-            _size(back_x / width, 0.4),
-            _size(ahead_y / height, 0.1),
-            _size(back_y / height, 0.1),
-            _size((lines[w, VX] - lines[v, VX]) / width, 1.0),
-            _size((hw - hv) / height, 0.15),
-            _size((ww - wv) / width, 0.25),
-            1.0 if tracklets[v] == tracklets[w] else 0.0,
-            1 - _size(misfit, 0.5),
-        )
-        for column, value in enumerate(row):
-            values[i, column] = value
-    return values
 
 
 @kernel

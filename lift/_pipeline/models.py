@@ -1,22 +1,21 @@
 """The cost model of a run."""
 
+from pathlib import Path
+
 from lift._config.settings import Settings
-from lift._costs.network import Model, model_from
+from lift._costs.network import Model, Network, model_arrays, network_from
+from lift._data import Arrays
 from lift._errors import LiftError
 from lift._io.files.store import digest
-from lift._io.weights.model_file import SHIPPED, read_model
-
-REQUIRED = ("pair", "link", "node", "smooth", "fill")
+from lift._io.weights.model_file import SHIPPED, NetworkCard, read_model
+from lift._postprocess.networks import INPUT_TABLES, REQUIRED
 
 
 def load_model(settings: Settings) -> tuple[Model, str]:
     """The networks, and a digest of them."""
     path = settings.costs.model or SHIPPED
-    arrays, _ = read_model(path)
-    try:
-        model = model_from(arrays)
-    except ValueError as error:
-        raise LiftError(f"{path}: {error}. Make a model with `lift train`.") from error
+    arrays, card = read_model(path)
+    model = {name: _network(path, arrays, name, about) for name, about in card.networks.items()}
     if missing := [name for name in REQUIRED if name not in model]:
         raise LiftError(f"{path}: there is no '{missing[0]}' network. Make one with `lift train`.")
     method = settings.matching.method
@@ -25,4 +24,20 @@ def load_model(settings: Settings) -> tuple[Model, str]:
             f"{path}: this model was not trained for matching.method = {method}. "
             f"Train with --matcher {method}, or set matching.method=none."
         )
-    return model, digest(sorted(arrays.items()))
+    return model, digest(sorted(model_arrays(model).items()), card)
+
+
+def _network(path: Path, arrays: Arrays, name: str, card: NetworkCard) -> Network:
+    known = INPUT_TABLES[name].functions if name in INPUT_TABLES else {}
+    if unknown := [wanted for wanted in card.inputs if wanted not in known]:
+        raise LiftError(
+            f"{path}: its {name!r:.60} network needs the input {unknown[0]!r:.60}, which this "
+            "version of lift does not have. Upgrade lift."
+        )
+    try:
+        network = network_from(arrays, name, card.inputs)
+        if card.layers and card.layers != network.sizes:
+            raise ValueError(f"the layers of '{name}' are not of the sizes that it states")
+    except ValueError as error:
+        raise LiftError(f"{path}: {error}. Make a model with `lift train`.") from error
+    return network

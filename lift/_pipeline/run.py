@@ -16,12 +16,12 @@ from lift._config.settings import Settings
 from lift._constraints import Constraints
 from lift._costs.network import Model
 from lift._costs.pair_costs import Matcher
-from lift._costs.tracklets import Tracklets
 from lift._data import Array, Detections, Tracks
 from lift._detect.filter import filter_detections
 from lift._errors import LiftError
 from lift._features.cues import Cues, cues_from, motion_cues
 from lift._features.motion.lines import safe_tracklets
+from lift._features.tracklets import Tracklets
 from lift._io.files.store import digest
 from lift._ldp.blocks.problem import BlockedProblem
 from lift._ldp.method import Solver

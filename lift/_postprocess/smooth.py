@@ -9,7 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from lift._boxes import centred, cornered
-from lift._costs.network import Inputs, Network, squash
+from lift._costs.inputs.table import Values, squash
+from lift._costs.inputs.video import with_video
+from lift._costs.network import Network
 from lift._data import Array, Tracks
 from lift._features.motion.crowding import HIDDEN, OVERLAP
 from lift._features.motion.lines import ROUGHNESS, SPAN
@@ -27,33 +29,46 @@ def smoothed(timeline: Timeline, network: Network) -> Tracks:
     sizes = np.tile(states[:, 2:], 2)
     for start in range(0, len(states), _BATCH):
         rows = np.arange(start, min(start + _BATCH, len(states)))
-        inputs, pulls = smoothing_inputs(timeline, rows)
+        fits = Pulls(timeline, rows)
         # A box never moves further than some line pulls it, so no detector's habits are imposed.
-        low, high = np.minimum(pulls.min(0), 0), np.maximum(pulls.max(0), 0)
-        states[rows] += np.clip(network(inputs) * UNIT, low, high) * sizes[rows]
+        low, high = np.minimum(fits.pulls.min(0), 0), np.maximum(fits.pulls.max(0), 0)
+        states[rows] += np.clip(PULLS.run(network, fits) * UNIT, low, high) * sizes[rows]
     return replace(timeline.tracks, boxes=cornered(states).round(3))
 
 
-def smoothing_inputs(timeline: Timeline, rows: Array) -> tuple[Inputs, Array]:
-    """The network's inputs, and (5, len(rows), 4): the way to each line, in box sizes."""
-    cues, tracks = timeline.cues, timeline.tracks
-    fits = [(timeline.states, radius) for radius in _STEADIED_RADII]
-    fits += [(centred(tracks.boxes), radius) for radius in _IMAGE_RADII]
-    lines = np.stack([timeline.lines(states, rows, radius, _NO_RIDGE) for states, radius in fits])
-    sizes = np.tile(tracks.boxes[rows, 2:], 2)
-    pulls = (lines[..., :4] - np.stack([states[rows] for states, _ in fits])) / sizes
-    crowded = timeline.crowd.among(rows)
-    inputs = Inputs.of(
-        [
-            *cues.habits,
-            float(cues.camera_seen),
-            squash(np.array(cues.scene.fps), 20),
-            tracks.scores[rows],
-            crowded[:, OVERLAP],
-            crowded[:, HIDDEN],
-            *squash(lines[[1, 2, 4], :, ROUGHNESS], 0.08),
-            *squash(lines[:3, :, SPAN], 0.5),
-        ],
-        list(squash(pulls, 0.3).transpose(0, 2, 1).reshape(-1, len(rows))),
-    )
-    return inputs, pulls
+class Pulls:
+    """Boxes, five lines through each, and `pulls` (5, n, 4): the way to each line, in box sizes."""
+
+    def __init__(self, timeline: Timeline, rows: Array) -> None:
+        self.cues, self.timeline, self.rows = timeline.cues, timeline, rows
+        fits = [(timeline.states, radius) for radius in _STEADIED_RADII]
+        fits += [(centred(timeline.tracks.boxes), radius) for radius in _IMAGE_RADII]
+        self.lines = np.stack([timeline.lines(s, rows, radius, _NO_RIDGE) for s, radius in fits])
+        sizes = np.tile(timeline.tracks.boxes[rows, 2:], 2)
+        self.pulls = (self.lines[..., :4] - np.stack([s[rows] for s, _ in fits])) / sizes
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+
+PULLS = with_video(Pulls)
+
+
+@PULLS.add
+def quality(fits: Pulls) -> Values:
+    """The box's score, and how much other tracks overlap and hide it."""
+    crowding = fits.timeline.crowd.among(fits.rows)
+    return [fits.timeline.tracks.scores[fits.rows], crowding[:, OVERLAP], crowding[:, HIDDEN]]
+
+
+@PULLS.add
+def line_quality(fits: Pulls) -> Values:
+    """The scatter about three of the lines, and the time that three of them span."""
+    lines = fits.lines
+    return [*squash(lines[[1, 2, 4], :, ROUGHNESS], 0.08), *squash(lines[:3, :, SPAN], 0.5)]
+
+
+@PULLS.add
+def pulls(fits: Pulls) -> Values:
+    """The way to each line, in position and size."""
+    return squash(fits.pulls, 0.3).transpose(0, 2, 1).reshape(-1, len(fits))

@@ -16,20 +16,21 @@ from lift._config.settings import Settings
 from lift._costs.link_costs import link_log_odds
 from lift._costs.links import Links
 from lift._costs.network import Model
-from lift._costs.tracklets import Tracklets
 from lift._data import Array, Progress, no_progress
+from lift._features.tracklets import Tracklets
 from lift._ldp.problem import Problem, Solution, path_labels
 from lift._ldp.search.local_search import local_search
+from lift._postprocess.networks import INPUT_TABLES
 from lift._postprocess.smooth import smoothed
 from lift._postprocess.timeline import Timeline
 from lift._training.clips import Clip, varied
 from lift._training.fitting import Recipe, fit
-from lift._training.link_samples import LinkLesson
-from lift._training.pair_samples import PairLesson, balanced_by_gap
+from lift._training.link_samples import LabelledLevel
+from lift._training.pair_samples import LabelledPairs
 from lift._training.post_samples import filling_samples, smoothing_samples
 from lift._training.samples import Samples
 
-_RECIPES = {
+RECIPES = {
     "pair": Recipe((32, 32), 1500),
     "pair_appearance": Recipe((16, 16), 300),
     "pair_flow": Recipe((16, 16), 150, decay=0.5),
@@ -43,7 +44,6 @@ _RECIPES = {
 }
 _MOST_LINKS, _MOST_NODES = 4000, 400  # from one level of one clip
 _DRAFT = 0.2  # the share of the steps for a network that only makes lessons for the next
-_SETTINGS = Settings()
 
 _Item = TypeVar("_Item")
 Match = Callable[[Array, Array], Array]
@@ -53,7 +53,7 @@ Match = Callable[[Array, Array], Array]
 class Material:
     """One clip, with what every fold can share."""
 
-    pairs: PairLesson
+    pairs: LabelledPairs
     matchers: dict[str, Match] = field(default_factory=dict)  # by method
 
     @property
@@ -68,20 +68,23 @@ class Start:
     clip: Clip
     paths: Array
     pieces: Array
+    settings: Settings
 
 
 def studied(clip: Clip, variations: int, rng: np.random.Generator) -> list[Material]:
     """The clip itself, and then its variations."""
-    own = Material(PairLesson.of(clip, rng))
+    own = Material(LabelledPairs.of(clip, rng))
     others = filter(None, [varied(clip, rng) for _ in range(variations)])
-    return [own, *(Material(PairLesson.of(other, rng)) for other in others)]
+    return [own, *(Material(LabelledPairs.of(other, rng)) for other in others)]
 
 
-def train(materials: list[Material], seed: int = 0, progress: Progress = no_progress) -> Model:
+def train(
+    materials: list[Material], settings: Settings, seed: int = 0, progress: Progress = no_progress
+) -> Model:
     model: Model = {}
     rng = np.random.default_rng(seed)
     teach_pairs(model, materials, seed)
-    starts = [_start(m.clip, model) for m in _watched(materials, "detections", progress)]
+    starts = [_start(m.clip, model, settings) for m in _watched(materials, "detections", progress)]
     teach_links(model, starts, rng, seed, progress)
     teach_post(model, starts, rng, seed, progress)
     return model
@@ -89,10 +92,10 @@ def train(materials: list[Material], seed: int = 0, progress: Progress = no_prog
 
 def teach_pairs(model: Model, materials: list[Material], seed: int) -> None:
     geometry = _pooled((m.clip, m.pairs.geometry()) for m in materials)
-    _teach(model, "pair", geometry and balanced_by_gap(geometry), seed)
+    _teach(model, "pair", geometry, seed)
     seen = [m for m in materials if m.clip.cues.has_appearance]
     looks = _pooled((m.clip, m.pairs.appearance(model)) for m in seen)
-    _teach(model, "pair_appearance", looks and balanced_by_gap(looks), seed)
+    _teach(model, "pair_appearance", looks, seed)
     for method in sorted({method for m in materials for method in m.matchers}):
         matched = [m for m in materials if method in m.matchers]
         samples = _pooled((m.clip, m.pairs.matching(model, m.matchers[method])) for m in matched)
@@ -105,14 +108,14 @@ def teach_links(
     """First from levels that a teacher decides, then from those that the networks decide."""
 
     def teacher(start: Start, tracklets: Tracklets, links: Links) -> Array:
-        return LinkLesson(start.clip, tracklets, links, start.paths).teacher(rng)
+        return LabelledLevel(start.clip, tracklets, links, start.paths).teacher(rng)
 
     def student(start: Start, tracklets: Tracklets, links: Links) -> Array:
         return link_log_odds(tracklets, links, start.paths, model)
 
     few, no_links = starts[:: 1 + len(starts) // 30], Links(*np.empty((2, 0), np.int64))
     first = (
-        LinkLesson(s.clip, Tracklets.of(s.clip.cues, s.pieces), no_links, s.paths) for s in few
+        LabelledLevel(s.clip, Tracklets.of(s.clip.cues, s.pieces), no_links, s.paths) for s in few
     )
     _teach(model, "node", _pooled((x.clip, x.nodes(0)) for x in first), seed, _DRAFT)
     for decide, chosen, effort in (
@@ -123,7 +126,7 @@ def teach_links(
         lessons, nodes = [], []
         for start in _watched(chosen, "tracklets", progress):
             for done, level in enumerate(_levels(start, partial(decide, start), model)):
-                lesson = LinkLesson(start.clip, level.tracklets, level.links, start.paths)
+                lesson = LabelledLevel(start.clip, level.tracklets, level.links, start.paths)
                 nodes.append((start.clip, lesson.nodes(done).thinned(_MOST_NODES, rng)))
                 lessons.append(lesson.shortened(_MOST_LINKS, rng))
         _teach(model, "link", _pooled((x.clip, x.geometry()) for x in lessons), seed, effort)
@@ -151,12 +154,14 @@ def teach_post(
     _teach(model, "fill", samples, seed)
 
 
-def _start(clip: Clip, model: Model) -> Start:
-    cues, blocks = clip.cues, block_rows(clip.cues, _SETTINGS)
-    load = cache(lambda block: block_edges(cues, model, blocks[block], _SETTINGS))
+def _start(clip: Clip, model: Model, settings: Settings) -> Start:
+    cues, blocks = clip.cues, block_rows(clip.cues, settings)
+    load = cache(lambda block: block_edges(cues, model, blocks[block], settings))
     blocked = detection_problem(cues, blocks, load)
     successors = local_search(blocked.whole())
-    return Start(clip, path_labels(successors), sure_pieces(blocked, successors, cues.scene.fps))
+    return Start(
+        clip, path_labels(successors), sure_pieces(blocked, successors, cues.scene.fps), settings
+    )
 
 
 def _levels(start: Start, score: Score, model: Model) -> Iterator[Round]:
@@ -165,7 +170,7 @@ def _levels(start: Start, score: Score, model: Model) -> Iterator[Round]:
         return Solution(successors, problem.objective(successors), -np.inf, optimal=False)
 
     tracklets = Tracklets.of(start.clip.cues, start.pieces)
-    return link_levels(tracklets, score, model["node"], solve, _SETTINGS, Rules.none())
+    return link_levels(tracklets, score, model["node"], solve, start.settings, Rules.none())
 
 
 def _pooled(parts: Iterable[tuple[Clip, Samples]]) -> Samples | None:
@@ -180,8 +185,13 @@ def _pooled(parts: Iterable[tuple[Clip, Samples]]) -> Samples | None:
 
 def _teach(model: Model, name: str, samples: Samples | None, seed: int, effort: float = 1) -> None:
     if samples is not None:
-        recipe = _RECIPES[name]
-        model[name] = fit(samples, replace(recipe, steps=int(recipe.steps * effort)), seed)
+        recipe = RECIPES[name]
+        model[name] = fit(
+            samples,
+            tuple(INPUT_TABLES[name].functions),
+            replace(recipe, steps=int(recipe.steps * effort)),
+            seed,
+        )
 
 
 def _watched(items: list[_Item], stage: str, progress: Progress) -> Iterator[_Item]:

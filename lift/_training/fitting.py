@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 import torch
-from scipy.linalg import block_diag
 from torch import nn
 
 from lift._costs.network import Network
@@ -29,39 +28,23 @@ class Recipe:
     noise: float = 0.0  # on the inputs, in standard deviations, against learning videos by heart
 
 
-class _Fusion(nn.Module):
-    """Controls and cues each pass a layer of their own, and are fused by the later ones."""
-
-    def __init__(self, controls: int, cues: int, widths: tuple[int, ...], outputs: int) -> None:
-        super().__init__()
-        self.split = controls
-        self.controls = _block(controls, widths[0] // 4)
-        self.cues = _block(cues, widths[0] - widths[0] // 4)
-        self.fused = nn.Sequential(*(_block(a, b) for a, b in pairwise(widths)))
-        self.output = nn.Linear(widths[-1], outputs)
-
-    def forward(self, values: torch.Tensor) -> torch.Tensor:
-        branches = [self.controls(values[:, : self.split]), self.cues(values[:, self.split :])]
-        return self.output(self.fused(torch.cat(branches, 1)))
-
-
 def _block(inputs: int, outputs: int) -> nn.Sequential:
     return nn.Sequential(nn.Linear(inputs, outputs, bias=False), nn.BatchNorm1d(outputs), nn.ReLU())
 
 
-def fit(samples: Samples, recipe: Recipe, seed: int = 0) -> Network:
+def fit(samples: Samples, inputs: tuple[str, ...], recipe: Recipe, seed: int = 0) -> Network:
     """Train on rows drawn in proportion to their weights. The network learns what to add to
     `samples.priors`; a target of NaN is ignored."""
     torch.manual_seed(seed)
     torch.set_num_threads(1)  # quicker for batches this small, and the same on every machine
-    mean = samples.inputs.values.mean(0, dtype=np.float64)
-    spread = samples.inputs.values.std(0, dtype=np.float64)
+    mean = samples.inputs.mean(0, dtype=np.float64)
+    spread = samples.inputs.std(0, dtype=np.float64)
     scale = np.where(spread > 1e-4, 1 / (spread + 0.02), 0)  # a constant input teaches nothing
-    values = torch.from_numpy(((samples.inputs.values - mean) * scale).astype(np.float32, "C"))
+    values = torch.from_numpy(((samples.inputs - mean) * scale).astype(np.float32, "C"))
     targets = torch.from_numpy(samples.targets.reshape(len(values), -1).astype(np.float32))
     priors = torch.from_numpy(samples.priors.astype(np.float32))[:, None]
-    controls = samples.inputs.controls
-    network = _Fusion(controls, values.shape[1] - controls, recipe.widths, targets.shape[1])
+    blocks = [_block(a, b) for a, b in pairwise((values.shape[1], *recipe.widths))]
+    network = nn.Sequential(*blocks, nn.Linear(recipe.widths[-1], targets.shape[1]))
 
     # A small set is learned by heart if it is seen too often.
     steps = min(recipe.steps, 100 + 20 * len(values) // _BATCH)
@@ -79,17 +62,16 @@ def fit(samples: Samples, recipe: Recipe, seed: int = 0) -> Network:
         (loss_of(network(batch) + prior, wanted.nan_to_num()) * ~wanted.isnan()).mean().backward()
         optimiser.step()
         schedule.step()
-    return _folded(network, mean, scale)
+    return Network(inputs, _folded(network, mean, scale))
 
 
-def _folded(network: _Fusion, mean: Array, scale: Array) -> Network:
+def _folded(network: nn.Sequential, mean: Array, scale: Array) -> tuple[tuple[Array, Array], ...]:
     """The same function as plain layers that take unscaled inputs."""
-    branches = [_affine(network.controls), _affine(network.cues)]
-    weights = block_diag(*(branch[0] for branch in branches)) * scale[:, None]
-    biases = np.concatenate([branch[1] for branch in branches]) - mean @ weights
-    output = network.output.weight.detach().numpy().T, network.output.bias.detach().numpy()
-    layers = [(weights, biases), *map(_affine, network.fused), output]
-    return Network(tuple((w.astype(np.float32, "C"), b.astype(np.float32)) for w, b in layers))
+    (weights, biases), *hidden = map(_affine, network[:-1])
+    weights = weights * scale[:, None]
+    output = {name: value.numpy() for name, value in network[-1].state_dict().items()}
+    layers = [(weights, biases - mean @ weights), *hidden, (output["weight"].T, output["bias"])]
+    return tuple((w.astype(np.float32, "C"), b.astype(np.float32)) for w, b in layers)
 
 
 def _affine(block: nn.Module) -> tuple[Array, Array]:

@@ -5,10 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from lift._costs.links import Links, appearance_inputs, geometry_inputs, rival_inputs
-from lift._costs.network import Inputs, Model, squash
-from lift._costs.tracklets import END, START, Tracklets, node_inputs
+from lift._costs.inputs.corrections import LINK_APPEARANCE, RIVALS, ScoredLinks
+from lift._costs.inputs.links import LINKS, LinkGeometry
+from lift._costs.inputs.nodes import NODES, Nodes
+from lift._costs.inputs.table import squash
+from lift._costs.link_costs import with_appearance
+from lift._costs.links import Links
+from lift._costs.network import Model
 from lift._data import Array
+from lift._features.tracklets import END, START, Tracklets
 from lift._training.clips import Clip
 from lift._training.labels import NOBODY, majority, same_identity
 from lift._training.samples import Samples
@@ -18,7 +23,7 @@ _CLEAR_MAJORITY = 0.6
 
 
 @dataclass(frozen=True)
-class LinkLesson:
+class LabelledLevel:
     """One level of one clip."""
 
     clip: Clip
@@ -27,8 +32,8 @@ class LinkLesson:
     paths: Array
 
     @cached_property
-    def inputs(self) -> Inputs:
-        return geometry_inputs(self.tracklets, self.links, self.paths)
+    def inputs(self) -> Array:
+        return LINKS.values(LinkGeometry(self.tracklets, self.links, self.paths))
 
     @cached_property
     def identities(self) -> tuple[Array, Array]:
@@ -54,7 +59,7 @@ class LinkLesson:
         seconds = self.tracklets.seconds
         return 0.1 + squash(np.minimum(seconds[self.links.tails], seconds[self.links.heads]), 0.7)
 
-    def shortened(self, most: int, rng: np.random.Generator) -> "LinkLesson":
+    def shortened(self, most: int, rng: np.random.Generator) -> "LabelledLevel":
         """A run of at most `most` links. They are in order of time, so rivals stay together."""
         start = rng.integers(max(len(self.links) - most, 0) + 1)
         return replace(self, links=self.links.take(slice(start, start + most)))
@@ -63,17 +68,14 @@ class LinkLesson:
         return Samples.of(self.inputs, self.targets, self.weights)
 
     def appearance(self, model: Model) -> Samples:
-        log_odds = model["link"](self.inputs)
-        known, inputs = appearance_inputs(self.tracklets, self.links, log_odds)
-        return Samples.of(inputs, self.targets[known], self.weights[known], log_odds[known])
+        scored = ScoredLinks(model["link"](self.inputs), self.tracklets, self.links)
+        targets = np.where(scored.embedded, self.targets, np.nan)
+        return Samples.of(LINK_APPEARANCE.values(scored), targets, self.weights, scored.log_odds)
 
     def rivals(self, model: Model) -> Samples:
-        log_odds = model["link"](self.inputs)
-        if self.clip.cues.has_appearance and "link_appearance" in model:
-            known, inputs = appearance_inputs(self.tracklets, self.links, log_odds)
-            log_odds[known] += model["link_appearance"](inputs)
-        inputs = rival_inputs(self.tracklets, self.links, log_odds)
-        return Samples.of(inputs, self.targets, self.weights, log_odds)
+        scored = ScoredLinks(model["link"](self.inputs), self.tracklets, self.links)
+        scored = with_appearance(scored, model)
+        return Samples.of(RIVALS.values(scored), self.targets, self.weights, scored.log_odds)
 
     def nodes(self, levels_done: int) -> Samples:
         """Targets: the share of true boxes, and whether the person is first or last seen here."""
@@ -91,7 +93,9 @@ class LinkLesson:
         ]
         targets = np.stack([real, *np.where(who == NOBODY, np.nan, outermost)], axis=1)
         return Samples.of(
-            node_inputs(tracklets, levels_done), targets, 0.1 + squash(tracklets.seconds, 1.0)
+            NODES.values(Nodes(tracklets, levels_done)),
+            targets,
+            0.1 + squash(tracklets.seconds, 1.0),
         )
 
     def teacher(self, rng: np.random.Generator) -> Array:

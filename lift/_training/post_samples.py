@@ -4,8 +4,9 @@ import numpy as np
 
 from lift._boxes import centred, iou, match_by_frame
 from lift._data import Array, GroundTruth
-from lift._postprocess.fill import all_guesses, guessed_boxes
-from lift._postprocess.smooth import UNIT, smoothing_inputs
+from lift._postprocess.fill import all_guesses
+from lift._postprocess.fill_inputs import GUESSES, GuessedBoxes
+from lift._postprocess.smooth import PULLS, UNIT, Pulls
 from lift._postprocess.timeline import Timeline
 from lift._training.labels import NOBODY, majority
 from lift._training.samples import Samples
@@ -21,7 +22,7 @@ def smoothing_samples(timeline: Timeline, truth: GroundTruth, rng: np.random.Gen
     boxes = tracks.boxes[rows]
     errors = (centred(truth.boxes[partners[rows]]) - centred(boxes)) / np.tile(boxes[:, 2:], 2)
     bias = np.median(errors, axis=0) if len(rows) else 0
-    return Samples.of(smoothing_inputs(timeline, rows)[0], (errors - bias) / UNIT)
+    return Samples.of(PULLS.values(Pulls(timeline, rows)), (errors - bias) / UNIT)
 
 
 def filling_samples(timeline: Timeline, truth: GroundTruth, rng: np.random.Generator) -> Samples:
@@ -33,7 +34,8 @@ def filling_samples(timeline: Timeline, truth: GroundTruth, rng: np.random.Gener
     people = np.where(shown == NOBODY, people, shown)
     guesses = all_guesses(timeline, _LONGEST_EXTENSION)
     rows = _some(np.arange(len(guesses)), rng)
-    boxes, inputs = guessed_boxes(timeline, guesses.take(rows))
+    guessed = GuessedBoxes(timeline, guesses.take(rows))
+    boxes, inputs = guessed.boxes, GUESSES.values(guessed)
 
     base = truth.ids.max() + 2
     keys, wanted = truth.frames * base + truth.ids, guesses.frames * base + people[guesses.near]

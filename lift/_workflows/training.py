@@ -1,7 +1,7 @@
 """Training a model from labelled sequences."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -9,18 +9,18 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lift._config.settings import Settings
-from lift._costs.network import model_arrays
+from lift._costs.network import model_arrays, network_from
 from lift._data import Arrays, Progress
 from lift._errors import LiftError
 from lift._io.boxes.motchallenge import read_ground_truth
 from lift._io.files.store import Store, digest
 from lift._io.sequences.inputs import Input, load_sequence
-from lift._io.weights.model_file import write_model
+from lift._io.weights.model_file import ModelCard, NetworkCard, write_model
 from lift._pipeline.job import Job
-from lift._pipeline.models import REQUIRED
 from lift._pipeline.run import Run
+from lift._postprocess.networks import INPUT_TABLES, REQUIRED
 from lift._training.clips import Clip
-from lift._training.curriculum import Match, Material, studied, train
+from lift._training.curriculum import RECIPES, Match, Material, studied, train
 from lift._training.folds import video_of
 from lift._training.invented import invented
 from lift._training.labels import people
@@ -51,11 +51,24 @@ class Training:
                 progress("sequences", len(labelled), len(self.inputs))
                 labelled.append(self._labelled(item))
             clips = [clip for _, clip in labelled]
-            inputs = (clips, self._methods, self.seed)
+            given = (clips, self._methods, self._used_settings, self.seed)
             arrays = Store(self.work_dir).cached(
-                "train", inputs, partial(self._train, labelled, progress)
+                "train", given, partial(self._train, labelled, progress)
             )
-        write_model(self.output, arrays, sorted({clip.video for clip in clips}))
+        networks = {}
+        for name in sorted({key.partition(".")[0] for key in arrays}):
+            inputs = list(INPUT_TABLES[name].functions)
+            sizes = network_from(arrays, name, inputs).sizes
+            networks[name] = NetworkCard(
+                inputs=inputs, layers=sizes, training=asdict(RECIPES[name])
+            )
+        videos = sorted({clip.video for clip in clips})
+        card = ModelCard(videos=videos, settings=self._used_settings, networks=networks)
+        write_model(self.output, arrays, card)
+
+    @property
+    def _used_settings(self) -> dict[str, object]:
+        return self.settings.model_dump(mode="json", include={"filter", "graph", "link"})
 
     @property
     def _methods(self) -> list[str]:
@@ -86,7 +99,7 @@ class Training:
         rng = np.random.default_rng(self.seed)
         for _ in range(min(len(labelled), _MOST_INVENTED)):
             materials += studied(invented(rng), 1, rng)
-        model = train(materials, self.seed, progress)
+        model = train(materials, self.settings, self.seed, progress)
         wanted = [*REQUIRED, *(f"pair_{method}" for method in self._methods)]
         if missing := [name for name in wanted if name not in model]:
             raise LiftError(

@@ -6,9 +6,12 @@ import pytest
 from box_scenes import walker
 from safetensors.numpy import save_file
 
-from lift._io.weights.model_file import SHIPPED, read_model, write_model
+from lift._costs.inputs.links import LINKS
+from lift._io.weights.model_file import read_model, write_model
+from lift._postprocess.networks import INPUT_TABLES
 
 STORED = Path(__file__).parents[1] / "stored" / "model-1.safetensors"
+FORMAT_1 = {"lift": json.dumps({"format": 1, "videos": []})}
 
 
 @pytest.fixture
@@ -40,10 +43,39 @@ def without(prefix):
     ],
 )
 def test_a_damaged_model_is_named(track_with, tmp_path, damage, message):
-    write_model(tmp_path / "bad.safetensors", damage(read_model(SHIPPED)[0]), [])
+    save_file(damage(read_model(STORED)[0]), tmp_path / "bad.safetensors", FORMAT_1)
     result = track_with(tmp_path / "bad.safetensors")
     assert result.exit_code == 1
     assert message in result.stderr
+
+
+def test_a_format_2_copy_tracks_as_its_original(track_with, tmp_path):
+    write_model(tmp_path / "copy.safetensors", *read_model(STORED))
+    results = []
+    for model in (STORED, tmp_path / "copy.safetensors"):
+        assert track_with(model).exit_code == 0
+        results.append((tmp_path / "out" / "boxes.txt").read_bytes())
+    assert results[0] == results[1]
+
+
+def test_a_model_that_names_an_unknown_input_asks_for_an_upgrade(track_with, tmp_path):
+    arrays, card = read_model(STORED)
+    card.networks["link"].inputs.append("gait")
+    write_model(tmp_path / "new.safetensors", arrays, card)
+    message = track_with(tmp_path / "new.safetensors").stderr
+    assert "'gait'" in message and "Upgrade lift" in message
+
+
+def test_a_new_input_is_never_given_to_a_model_that_does_not_name_it(track_with, monkeypatch):
+    monkeypatch.setitem(LINKS.functions, "gait", lambda links: 1 / 0)
+    assert track_with(STORED).exit_code == 0
+
+
+def test_every_input_says_what_it_means_in_one_line():
+    for table in INPUT_TABLES.values():
+        for name, function in table.functions.items():
+            meaning = getattr(function, "func", function).__doc__
+            assert meaning and "\n" not in meaning, name
 
 
 def test_other_files_are_refused(track_with, tmp_path):
@@ -53,5 +85,5 @@ def test_other_files_are_refused(track_with, tmp_path):
     assert "not a model" in track_with(path).stderr
     save_file({"a": np.zeros(1)}, path)
     assert "not a model" in track_with(path).stderr
-    save_file({"a": np.zeros(1)}, path, {"lift": json.dumps({"format": 2})})
+    save_file({"a": np.zeros(1)}, path, {"lift": json.dumps({"format": 3})})
     assert "newer lift" in track_with(path).stderr

@@ -3,8 +3,8 @@ import pytest
 from box_scenes import cues_of, shipped_model, walker
 
 from lift._config.stages import PostSettings
-from lift._costs.tracklets import Tracklets
 from lift._data import FILLED
+from lift._features.tracklets import Tracklets
 from lift._features.visual import VisualFeatures
 from lift._postprocess.finish import finish
 

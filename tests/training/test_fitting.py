@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from box_scenes import detections_of, walker
 
-from lift._costs.network import Inputs
 from lift._data import GroundTruth
 from lift._training.fitting import Recipe, fit
 from lift._training.invented import invented
@@ -17,14 +16,16 @@ def test_the_folded_network_gives_the_true_log_odds():
     control, cue = rng.integers(2, size=40_000) * 50.0, rng.uniform(98, 102, 40_000)
     log_odds = (cue - 100) * (control > 0)
     targets = 1.0 * (rng.logistic(size=len(cue)) < log_odds + 1)
-    inputs = Inputs.of([control], [cue])
-    network = fit(Samples.of(inputs, targets, priors=1.0), Recipe((16, 16), 500))
+    inputs = np.column_stack([control, cue])
+    network = fit(
+        Samples.of(inputs, targets, priors=1.0), ("control", "cue"), Recipe((16, 16), 500)
+    )
     assert np.abs(network(inputs) - log_odds).mean() < 0.1
 
 
 def test_each_gap_weighs_true_and_false_pairs_alike():
     gaps, targets = np.repeat([0.1, 0.9], 5), np.array([1.0, 1, 1, 1, 0, 1, 0, 0, 0, 0])
-    weights = balanced_by_gap(Samples.of(Inputs.of([gaps], [gaps]), targets)).weights
+    weights = balanced_by_gap(gaps, targets)
     assert weights == pytest.approx([0.625] * 4 + [2.5] * 2 + [0.625] * 4)
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import pytest
@@ -28,7 +29,7 @@ def test_no_sequence_is_scored_by_a_model_that_saw_its_video(validated):
     out, result = validated
     assert result.exit_code == 0
     models = json.loads((out / "folds.json").read_text())
-    seen = {name: read_model(out / file)[1] for name, file in models.items()}
+    seen = {name: read_model(out / file)[1].videos for name, file in models.items()}
     assert seen == {"street": ["yard"], "yard-DPM": ["street"], "yard-SDP": ["street"]}
 
 
@@ -43,6 +44,19 @@ def test_training_again_gives_the_same_model(lift, data, validated, tmp_path):
     assert lift("train", data / "street", "-o", model, *BOXES_ALONE).exit_code == 0
     fold = json.loads((validated[0] / "folds.json").read_text())["yard-DPM"]
     assert model.read_bytes() == (validated[0] / fold).read_bytes()
+
+
+@pytest.mark.parametrize("setting", ["graph.horizon=0.1", "link.horizon=0.3"])
+def test_training_obeys_and_records_the_settings(lift, data, validated, tmp_path, setting):
+    model = tmp_path / "mine.safetensors"
+    assert (
+        lift("train", data / "street", "-o", model, "--set", setting, *BOXES_ALONE).exit_code == 0
+    )
+    fold = json.loads((validated[0] / "folds.json").read_text())["yard-DPM"]
+    (arrays, card), (usual, _) = read_model(model), read_model(validated[0] / fold)
+    assert (arrays["link.0.weights"] != usual["link.0.weights"]).any()
+    section, key, value = re.split("[.=]", setting, maxsplit=2)
+    assert card.settings[section][key] == float(value)
 
 
 def test_training_without_fitting_labels_says_so(lift, data, tmp_path):

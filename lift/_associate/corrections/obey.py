@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from lift._associate.corrections.rules import Rules
-from lift._costs.tracklets import Tracklets
 from lift._data import Array
 from lift._features.motion.crowding import OVERLAP
+from lift._features.tracklets import Tracklets
 from lift._ldp.problem import Edges, Problem
 
 _FORBIDDEN = 1e6

@@ -7,9 +7,9 @@ import numpy as np
 from lift._associate.corrections.rules import Rules
 from lift._associate.hierarchy import Round
 from lift._costs.pairs import similarities
-from lift._costs.tracklets import END, START, Tracklets
 from lift._data import Array, Columns
 from lift._features.motion.crowding import HIDDEN, OVERLAP
+from lift._features.tracklets import END, START, WHOLE, Tracklets
 
 _LANDMARK_SECONDS = 2.0
 
@@ -102,7 +102,7 @@ def _clarity(tracks: Tracklets) -> Array:
     if cues.visual is None or not cues.has_appearance:
         return clarity
     # A box that has strayed onto a neighbour looks unlike the rest of its track.
-    vectors = np.concatenate([tracks.looks[2], cues.visual.embeddings])
+    vectors = np.concatenate([tracks.embeddings[WHOLE], cues.visual.embeddings])
     crops = cues.visual.embedding_of[tracks.rows]
     likeness = similarities(vectors, tracks.labels, np.where(crops < 0, -1, crops + len(tracks)))
     return clarity * np.maximum(likeness, 0)

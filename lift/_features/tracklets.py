@@ -6,17 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from lift._boxes import centred
-from lift._costs.network import Inputs, squash
 from lift._data import Array, Tracks
 from lift._features.cues import Cues, weights_of
-from lift._features.motion.crowding import HIDDEN, OUTSCORED, OVERLAP
-from lift._features.motion.lines import ROUGHNESS, SLOPE_RIDGE, VX, H, W, X, Y, local_lines
+from lift._features.motion.crowding import HIDDEN
+from lift._features.motion.lines import SLOPE_RIDGE, VX, W, X, local_lines
 from lift._kernel import kernel
 
-START, END = 0, 1
-REAL, STARTS, ENDS = range(3)  # outputs of the network that takes `node_inputs`
+START, END, WHOLE = range(3)
 _RADII = (0.3, 1.0, 3.0)  # seconds of an end that each fit sees
-_LOOK_SECONDS = 1.0
+_END_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -106,15 +104,15 @@ class Tracklets:
         return side * lines[..., VX] / lines[..., W] * np.array([[-1], [1]])
 
     @cached_property
-    def looks(self) -> Array:
-        """(3, t, d) mean embeddings: near the START, near the END, and of the whole."""
+    def embeddings(self) -> Array:
+        """(3, t, d) mean embeddings: near the START, near the END, and of the WHOLE."""
         visual, times = self.cues.visual, self.cues.times
         assert visual is not None
         crops = visual.embedding_of[self.rows]
         clear = (1.05 - self.cues.crowding[self.rows, HIDDEN]) ** 2
         clear *= self.cues.detections.scores[self.rows]
         fades = [np.abs(times[self.rows] - times[end][self.labels]) for end in self.ends]
-        weights = [clear / (1 + (fade / _LOOK_SECONDS) ** 3) for fade in fades] + [clear]
+        weights = [clear / (1 + (fade / _END_SECONDS) ** 3) for fade in fades] + [clear]
         return np.stack([_pooled(visual.embeddings, crops, w, self.bounds) for w in weights])
 
     @cached_property
@@ -130,43 +128,6 @@ class Tracklets:
             self.labels, cues.times[self.rows], states, weights, ends, radius, SLOPE_RIDGE
         )
         return lines.reshape(2, len(self), 10)
-
-
-def node_inputs(tracklets: Tracklets, levels_done: int) -> Inputs:
-    """What tells whether a tracklet is real, and whether a track starts or ends with it.
-
-    A scrap is the more suspect, the more levels have found nothing to join it to.
-    """
-    cues, (first, last) = tracklets.cues, tracklets.frames
-    scores, states, lines = cues.detections.scores, cues.states, tracklets.lines[1]
-    shape = np.log(states[:, W] / states[:, H])
-    height = np.log(states[:, H])
-    travelled = np.hypot(*(lines[END, :, k] - lines[START, :, k] for k in (X, Y)))
-    return Inputs.of(
-        [
-            *cues.habits,
-            squash(np.array(cues.weak_share), 0.05),
-            levels_done / (levels_done + 1),
-            squash((first - 1) / cues.scene.fps, 0.5),
-            squash((cues.scene.length - last) / cues.scene.fps, 0.5),
-        ],
-        [
-            squash(tracklets.seconds, 0.5),
-            squash(tracklets.sizes, 3),
-            tracklets.sizes / (last - first + 1),
-            tracklets.confidence,
-            np.maximum.reduceat(scores[tracklets.rows], tracklets.bounds[:-1]),
-            tracklets.confidence - scores.mean(),
-            tracklets.mean(1.0 * (scores > 0.7 * cues.sure_score)),
-            *(tracklets.mean(cues.crowding[:, k]) for k in (OVERLAP, HIDDEN, OUTSCORED)),
-            squash(tracklets.mean(height) - np.median(height), 0.7),
-            squash(np.abs(tracklets.mean(shape) - np.median(shape)), 0.3),
-            squash(travelled / lines[..., H].mean(0), 1.0),
-            squash(lines[..., ROUGHNESS].mean(0), 0.08),
-            *squash(tracklets.borders, 0.5),
-            *squash(tracklets.outward_speeds, 1.0),
-        ],
-    )
 
 
 @kernel

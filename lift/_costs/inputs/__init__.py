@@ -1,0 +1,1 @@
+"""The networks' named inputs. A released input never changes its meaning: add another."""

@@ -1,0 +1,123 @@
+"""Boxes guessed where a track has none, and the inputs that say whether they are right."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lift._boxes import areas, cornered, intersection
+from lift._costs.inputs.table import Values, squash
+from lift._costs.inputs.video import with_video
+from lift._data import Array, Columns
+from lift._features.motion.crowding import HIDDEN, OVERLAP
+from lift._features.motion.lines import ROUGHNESS, SLOPE_RIDGE, SPAN, VX, VY, H, W
+from lift._postprocess.timeline import Timeline
+
+_LINE_SECONDS = 0.8
+
+
+@dataclass(frozen=True)
+class Guesses(Columns):
+    """Frames in which a track has no box. Rows are those of a `Timeline`."""
+
+    near: Array  # the row of the track's nearest box
+    far: Array  # the row on the gap's other side; `near` again beyond a track's end
+    frames: Array
+
+
+class GuessedBoxes:
+    """Each guess's box, on a straight line that follows the camera."""
+
+    def __init__(self, timeline: Timeline, guesses: Guesses) -> None:
+        self.cues, self.timeline, self.frames = timeline.cues, timeline, guesses.frames
+        self.near, self.far = near, far = guesses.near, guesses.far
+        rows, inverse = np.unique([near, far], return_inverse=True)
+        lines = timeline.lines(timeline.states, rows, _LINE_SECONDS, SLOPE_RIDGE)
+        self.lines = lines[inverse.reshape(2, -1)]
+        frames, fps, inside = timeline.tracks.frames, self.cues.scene.fps, near != far
+        self.since = (guesses.frames - frames[near])[:, None] / fps
+        self.gap = (frames[far] - frames[near])[:, None] / fps
+        change = timeline.states[far] - timeline.states[near]
+        self.change = change / np.where(inside[:, None], self.gap, 1)
+        self.change[~inside, :W] = self.lines[0, ~inside, VX : VY + 1]
+        states = timeline.states[near] + self.change * self.since
+        states[:, :W] += self.cues.offsets[guesses.frames]
+        self.size, self.boxes = states[:, W:], cornered(states)
+
+    def __len__(self) -> int:
+        return len(self.frames)
+
+
+GUESSES = with_video(GuessedBoxes)
+
+
+@GUESSES.add
+def inside(guessed: GuessedBoxes) -> Values:
+    """Whether it lies in a gap, not beyond an end."""
+    return guessed.near != guessed.far
+
+
+@GUESSES.add
+def recall(guessed: GuessedBoxes) -> Values:
+    """The share of their spans in which the video's tracks have a box."""
+    return guessed.timeline.records[:, 1].mean()
+
+
+@GUESSES.add
+def times(guessed: GuessedBoxes) -> Values:
+    """Seconds from the nearest box, and across the gap."""
+    return [squash(np.abs(guessed.since[:, 0]), 0.3), squash(np.abs(guessed.gap[:, 0]), 1.5)]
+
+
+@GUESSES.add
+def upright_drift(guessed: GuessedBoxes) -> Values:
+    """The way from the nearest box, and from where each side's motion leads; the camera's pan."""
+    velocities = (0, *guessed.lines[..., VX : VY + 1])
+    ways = [(guessed.change[:, :W] - velocity) * guessed.since for velocity in velocities]
+    ways.append(guessed.cues.offsets[guessed.frames] - guessed.timeline.offsets[guessed.near])
+    return np.hstack(squash(np.abs(ways) / guessed.size, np.array([0.5, 0.1]))).T
+
+
+@GUESSES.add
+def growth(guessed: GuessedBoxes) -> Values:
+    """The change of size across the gap, and from the size that the track has had."""
+    return [
+        *squash(np.abs(guessed.change[:, W:] * guessed.gap) / guessed.size, 0.2).T,
+        *squash((guessed.lines[0, :, W : H + 1] - guessed.size) / guessed.size, 0.1).T,
+    ]
+
+
+@GUESSES.add
+def quality(guessed: GuessedBoxes) -> Values:
+    """Both sides' roughness and score; the track's length, recall and score; its crowding."""
+    timeline, near = guessed.timeline, guessed.near
+    seconds, seen, confidence = timeline.records[near].T
+    return [
+        *squash(guessed.lines[..., ROUGHNESS], 0.08),
+        squash(guessed.lines[0, :, SPAN], 0.5),
+        *timeline.tracks.scores[[near, guessed.far]],
+        squash(seconds, 2.0),
+        seen,
+        confidence / max(guessed.cues.sure_score, 0.1),
+        *timeline.crowd.among(near)[:, [OVERLAP, HIDDEN]].T,
+    ]
+
+
+@GUESSES.add
+def sideways_room(guessed: GuessedBoxes) -> Values:
+    """To the nearer side of the image, in box widths."""
+    left, _, width, _ = guessed.boxes.T
+    return squash(np.minimum(left / width, (guessed.cues.scene.width - left) / width - 1), 0.5)
+
+
+@GUESSES.add
+def in_view(guessed: GuessedBoxes) -> Values:
+    """The share inside the image of the guessed box, and of the nearest real one."""
+    image = np.array([0, 0, guessed.cues.scene.width, guessed.cues.scene.height])
+    both = guessed.boxes, guessed.timeline.tracks.boxes[guessed.near]
+    return [intersection(boxes, image) / areas(boxes) for boxes in both]
+
+
+@GUESSES.add
+def cover(guessed: GuessedBoxes) -> Values:
+    """How much other tracks overlap and hide it."""
+    return guessed.timeline.crowd.around(guessed.frames, guessed.boxes).T

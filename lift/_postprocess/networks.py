@@ -1,0 +1,25 @@
+"""Every network of a model, with the table that its inputs come from."""
+
+from typing import Any
+
+from lift._costs.inputs.corrections import LINK_APPEARANCE, MATCHES, PAIR_APPEARANCE, RIVALS
+from lift._costs.inputs.links import LINKS
+from lift._costs.inputs.nodes import NODES
+from lift._costs.inputs.pairs import PAIRS
+from lift._costs.inputs.table import InputTable
+from lift._postprocess.fill_inputs import GUESSES
+from lift._postprocess.smooth import PULLS
+
+INPUT_TABLES: dict[str, InputTable[Any]] = {
+    "pair": PAIRS,
+    "pair_appearance": PAIR_APPEARANCE,
+    "pair_flow": MATCHES,
+    "pair_deepmatching": MATCHES,
+    "link": LINKS,
+    "link_appearance": LINK_APPEARANCE,
+    "link_rivals": RIVALS,
+    "node": NODES,
+    "smooth": PULLS,
+    "fill": GUESSES,
+}
+REQUIRED = ("pair", "link", "node", "smooth", "fill")
