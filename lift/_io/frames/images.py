@@ -8,19 +8,25 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from lift._data import Array
 from lift._errors import LiftError
 from lift._io.files import limits
+from lift._io.frames.levels import FULL_RANGE, Levels, levels_in_use, sample_of, to_bytes
 
 _log = logging.getLogger("lift")
 IMAGE_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".bmp", ".tif", ".tiff", ".ppm", ".pgm")
 _COMPRESSED = IMAGE_SUFFIXES[:4]
 _SAMPLE_BYTES = 4096
 _EXIF_ORIENTATION = 0x0112
+_TIFF_SIZE = (0x0100, 0x0101)
+# For each EXIF orientation: whether to mirror, and then the quarter turns anticlockwise.
+_UPRIGHT = {1: (0, 0), 2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
 
 
 @dataclass(frozen=True)
@@ -35,32 +41,76 @@ class ImageFolder:
         for number, name in self.names.items():
             with suppress(OSError):  # an unreadable image counts as a missing one
                 hasher.update(b"%d:" % number + _sample(self.folder / name))
+        # How the images are shown counts too, where it is not how OpenCV would show them.
+        first = next(filter(None, map(_header, self._paths())), None)
+        if first and first.format in ("TIFF", "WEBP") and first.orientation != 1:
+            hasher.update(b"upright")
+        if self._levels != FULL_RANGE:
+            hasher.update(repr(self._levels).encode())
         return hasher.hexdigest()[:32]
 
     def read(self, numbers: Array, *, half: bool = False) -> Iterator[Array | None]:
         for number in map(int, numbers):
             yield (
-                self._decode(self.folder / self.names[number], half)
+                self._image(self.folder / self.names[number], half)
                 if number in self.names
                 else None
             )
 
-    def _decode(self, path: Path, half: bool) -> Array | None:
+    @cached_property
+    def _levels(self) -> Levels:
+        """The range in use, if the images have more than 8 bits."""
+        paths = list(self._paths())
+        sampled = (self._decode(paths[index], half=False) for index in sample_of(len(paths)))
+        readable = (image for image in sampled if image is not None)
+        return levels_in_use(takewhile(lambda image: image.dtype != np.uint8, readable))
+
+    def _paths(self) -> Iterator[Path]:
+        return (self.folder / name for name in self.names.values())
+
+    def _image(self, path: Path, half: bool) -> Array | None:
         import cv2
 
-        size = image_size(path)  # from the header, so that nothing huge is ever decoded
-        image = None
-        if size == self.size:
-            flag = cv2.IMREAD_REDUCED_COLOR_2 if half else cv2.IMREAD_COLOR
-            # Unlike imread, imdecode takes any path on any system and refuses a truncated JPEG.
-            with suppress(OSError, cv2.error):
-                image = cv2.imdecode(np.fromfile(path, np.uint8), flag)
+        image = self._decode(path, half)
         if image is None:
-            fault = "is corrupt" if size in (None, self.size) else "differs in size from the first"
+            corrupt = image_size(path) in (None, self.size)
+            fault = "is corrupt" if corrupt else "differs in size from the first"
             _log.warning("%s %s; going on without that image", path, fault)
             return None
+        if image.dtype != np.uint8:
+            image = to_bytes(image, self._levels)
+        if image.ndim == 2:
+            image = cv2.cvtColor(image, cv2.COLOR_GRAY2BGR)
         width, height = halved(self.size) if half else self.size
+        if half and image.shape[1::-1] == self.size:  # only JPEG is halved as it is decoded
+            return cv2.resize(image, (width, height), interpolation=cv2.INTER_LINEAR_EXACT)
         return np.ascontiguousarray(image[:height, :width])  # JPEG rounds half an odd side up
+
+    def _decode(self, path: Path, half: bool) -> Array | None:
+        """The upright image, with the depth and channels that it was stored with."""
+        import cv2
+
+        header = _header(path)  # first, so that nothing huge is ever decoded
+        if header is None or header.size != self.size:
+            return None
+        flags = cv2.IMREAD_ANYDEPTH | cv2.IMREAD_ANYCOLOR
+        if header.format in ("JPEG", "MPO"):
+            flags = cv2.IMREAD_REDUCED_COLOR_2 if half else cv2.IMREAD_COLOR
+        image = None
+        # Unlike imread, imdecode takes any path on any system and refuses a truncated JPEG.
+        with suppress(OSError, cv2.error):
+            image = cv2.imdecode(np.fromfile(path, np.uint8), flags | cv2.IMREAD_IGNORE_ORIENTATION)
+        # OpenCV always turns a TIFF. Which other formats it would turn depends on its version.
+        if image is None or header.format == "TIFF":
+            return image
+        mirrored, quarter_turns = _UPRIGHT[header.orientation]
+        return np.rot90(image[:, ::-1] if mirrored else image, quarter_turns)
+
+
+class _Header(NamedTuple):
+    format: str | None
+    size: tuple[int, int]  # upright
+    orientation: int  # a key of `_UPRIGHT`
 
 
 def halved(size: tuple[int, int]) -> tuple[int, int]:
@@ -69,14 +119,21 @@ def halved(size: tuple[int, int]) -> tuple[int, int]:
 
 def image_size(path: Path) -> tuple[int, int] | None:
     """Width and height once the image is upright, or None if it has no readable header."""
+    header = _header(path)
+    return header.size if header else None
+
+
+def _header(path: Path) -> _Header | None:
     from PIL import Image
 
     try:
         with warnings.catch_warnings(action="ignore"), Image.open(path) as image:
             width, height = image.size
+            if tags := getattr(image, "tag_v2", None):  # newer Pillows turn a TIFF's size already
+                width, height = (tags[tag] for tag in _TIFF_SIZE)
             # Pillow decodes a whole PNG to look for a tag that its header does not announce.
             tagged = image.format != "PNG" or "exif" in image.info
-            turned = tagged and image.getexif().get(_EXIF_ORIENTATION) in (5, 6, 7, 8)
+            tag = image.getexif().get(_EXIF_ORIENTATION) if tagged else None
     except Image.DecompressionBombError:
         raise LiftError(
             f"{path}: past the limit of {limits.IMAGE_PIXELS:,} pixels. Scale the frames down."
@@ -84,7 +141,9 @@ def image_size(path: Path) -> tuple[int, int] | None:
     except (OSError, ValueError, SyntaxError):
         return None
     limits.check_image_size(width, height, path)
-    return (height, width) if turned else (width, height)
+    orientation = int(tag) if tag in _UPRIGHT else 1
+    turned = _UPRIGHT[orientation][1] % 2
+    return _Header(image.format, (height, width) if turned else (width, height), orientation)
 
 
 def _sample(path: Path) -> bytes:

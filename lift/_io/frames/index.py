@@ -33,12 +33,17 @@ class PacketIndex:
     """A video stream's packets, by position in decoding order."""
 
     checksum: int
-    length: int  # pictures shown
+    sources: Array  # each picture's packet
+    shown: Array  # each packet's first picture, or -1 if it has none
+    ordered: bool  # if not, timestamps do not tell the order, and those two are in decoding order
     keys: Array  # (k,) positions where decoding can begin; the first is 0
     key_marks: Array | None  # (k, 2) their timestamps and sizes; None if seeking is unsafe
-    shown: Array  # each packet's picture, or -1 if it has none
-    ordered: bool  # if not, timestamps do not tell the order, and `shown` counts as decoded
     gradual: bool  # pictures are whole only some way past a key
+    joined: bool  # from several streams
+
+    @property
+    def length(self) -> int:
+        return len(self.sources)
 
     def entry(self, picture: int) -> tuple[int, int]:
         """The key from which to decode to reach a picture, and that key's own picture."""
@@ -64,25 +69,35 @@ def index_packets(path: Path, stream: Any, first_picture: int) -> tuple[PacketIn
     kept = ~(packets["cut"] | packets["hidden"])
     keys = np.union1d([0], np.flatnonzero(packets["key"] & ~packets["hidden"]))
     restarts, joins = _breaks(packets["dts"] * tick, stream.container.format.name)
-    stamped = not np.isnan(stamps[kept]).any()
-    in_decoding_order = stream.codec_context.has_b_frames and (np.diff(stamps[kept]) > 0).all()
-    ordered = bool(packets["cut"].any() or (stamped and not in_decoding_order))
+    parts = np.searchsorted(restarts, np.arange(len(packets)), "right")
+    rising = (np.diff(stamps[keys]) > 0) | (np.diff(parts[keys]) > 0)
+    sound = rising.all() and not np.isnan(stamps[keys]).any()
+    reorders = stream.codec_context.has_b_frames
+    untold = np.isnan(stamps[kept]).any() or (reorders and (np.diff(stamps[kept]) > 0).all())
+    ordered = bool(sound and (packets["cut"].any() or not untold))
 
     doubts = [*joins, *np.flatnonzero(packets["stub"])]
-    leads = not stream.codec_context.has_b_frames or (ordered and stamps.argmin() == 0)
-    if first_picture or not (packets["key"][0] and leads):
+    starts_cleanly = packets["key"][0] and (not reorders or (ordered and stamps.argmin() == 0))
+    if first_picture or not starts_cleanly:
         doubts += [0, first_picture]
-    kept &= ~_dropped(path, doubts, packets["key"])
+    judged, decoded = _decode_around(path, doubts, packets["key"])
+    counts = np.where(judged, np.bincount(decoded, minlength=len(packets)), kept)
 
-    rows = np.flatnonzero(kept)
-    keys = keys[(keys == 0) | kept[keys]]
-    seekable = not len(restarts) and (np.diff(stamps[keys], prepend=-np.inf) > 0).all()
-    marks = np.column_stack([stamps[keys], packets["size"][keys]]) if seekable else None
-    by_time = rows[np.lexsort((stamps[rows], np.searchsorted(restarts, rows, "right")))]
-    ordered = bool(ordered and seekable)
+    rows = np.repeat(np.arange(len(packets)), counts)
+    by_time = rows[np.lexsort((stamps[rows], parts[rows]))]
+    sources = by_time.copy() if ordered else rows
+    if ordered:  # but where the decoder was asked, its word counts
+        sources[judged[sources]] = decoded
     shown = np.full(len(packets), -1)
-    shown[by_time if ordered else rows] = np.arange(len(rows))
-    index = PacketIndex(checksum, len(rows), keys, marks, shown, ordered, gradual)
+    positions, firsts = np.unique(sources, return_index=True)
+    shown[positions] = firsts
+
+    # Pictures from before a join may still come out after the first key that follows it.
+    after_join = np.isin(np.arange(len(keys)), np.searchsorted(keys, joins))
+    keys = keys[(keys == 0) | ((counts[keys] > 0) & ~after_join)]
+    seekable = sound and not len(restarts)
+    marks = np.column_stack([stamps[keys], packets["size"][keys]]) if seekable else None
+    index = PacketIndex(checksum, sources, shown, ordered, keys, marks, gradual, bool(len(joins)))
 
     if np.isnan(stamps[keys]).all():
         return index, Clock(np.zeros(0), None)
@@ -122,26 +137,29 @@ def _breaks(decoding_times: Array, container: str) -> tuple[Array, Array]:
     return stamped[1:][jumps & (steps < 0)], stamped[1:][jumps]
 
 
-def _dropped(path: Path, doubts: list[int], is_key: Array) -> Array:
-    """Which packets give no picture, of those from each doubtful position to past the next key."""
-    keys = np.union1d([0], np.flatnonzero(is_key))
-    fed, dropped = np.zeros((2, len(is_key)), bool)
+def _decode_around(path: Path, doubts: list[int], is_key: Array) -> tuple[Array, Array]:
+    """Decode from each doubtful position to past the next key.
+
+    Returns which packets that judges, and the positions of their pictures as they came out.
+    """
+    keys, first_key = np.union1d([0], np.flatnonzero(is_key)), int(is_key.argmax())
+    fed, judged = np.zeros((2, len(is_key)), bool)
     for position in doubts:
-        later = keys[np.searchsorted(keys, max(position, is_key.argmax())) :]
+        later = keys[np.searchsorted(keys, max(position, first_key)) :]
         end = (later[0] if len(later) else len(is_key)) + REORDER
-        # A stretch's own two ends lose pictures that an unbroken decode has, so they are kept away.
+        judged[max(position - REORDER, 0) : end] = True
+        # More is fed than judged, since a stretch loses pictures at its own two ends.
         start = keys[np.searchsorted(keys, max(position - 2 * REORDER, 0), "right") - 1]
         fed[start : end + 2] = True
-        dropped[max(position - REORDER, 0) : end] = True
-    if not fed.any():
-        return dropped
-    stream = open_stream(path)
-    with stream.container:
-        packets = enumerate(islice(demux(stream), int(np.flatnonzero(fed)[-1]) + 1))
-        starts = iter(np.flatnonzero(np.diff(fed, prepend=False) & fed).tolist())
-        for wanted, stretch in groupby(packets, lambda item: fed[item[0]]):
-            if wanted:
-                pictures = decode(stream, (packet for _, packet in stretch), next(starts))
-                dropped[[p.pts for p in pictures if p.pts < len(dropped)]] = False
-                stream.codec_context.flush_buffers()
-    return dropped
+    decoded: list[int] = []
+    if doubts:
+        stream = open_stream(path)
+        with stream.container:
+            packets = enumerate(islice(demux(stream), int(np.flatnonzero(fed)[-1]) + 1))
+            starts = iter(np.flatnonzero(np.diff(fed, prepend=False) & fed).tolist())
+            for wanted, stretch in groupby(packets, lambda item: fed[item[0]]):
+                if wanted:
+                    pictures = decode(stream, (packet for _, packet in stretch), next(starts))
+                    decoded += [p.pts for p in pictures if p.pts < len(judged) and judged[p.pts]]
+                    stream.codec_context.flush_buffers()
+    return judged, np.array(decoded, int)

@@ -5,11 +5,14 @@ decoding order. So packets are indexed once, every seek is checked against that 
 pictures are told apart by the position of their packet.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from lift._data import Array
 from lift._io.frames.index import PacketIndex
@@ -28,13 +31,11 @@ def pictures_from(path: Path, index: PacketIndex, key: int) -> Iterator[tuple[in
                 stream.container.close()
                 stream = open_stream(path)
         pictures = decode(stream, packets or islice(demux(stream), start, None), start)
-        numbers = index.shown
-        numbered = ((int(numbers[p.pts]), p) for p in pictures if p.pts < len(numbers))
-        numbered = (pair for pair in numbered if pair[0] >= 0)
+        numbered = _looked_up(pictures, index)
         if index.ordered:
             yield from numbered
         else:
-            yield from _counted(numbered, set(numbers[index.keys[key + 1 :]].tolist()), start)
+            yield from _counted(numbered, set(index.shown[index.keys[key + 1 :]].tolist()), start)
     finally:
         stream.container.close()
 
@@ -52,6 +53,21 @@ def _seek(stream: Any, marks: Array, key: int) -> Iterator[Any] | None:
             if found is not None and (found.pts, found.size) == (stamp, size):
                 return chain([found], packets)
     return None
+
+
+def _looked_up(pictures: Iterator[Any], index: PacketIndex) -> Iterator[tuple[int, Any]]:
+    """Number pictures by their packets."""
+    seen: Counter[int] = Counter()
+    for picture in pictures:
+        position = picture.pts
+        if position >= len(index.shown) or index.shown[position] < 0:
+            continue
+        if seen[position]:  # a decoder may make up a missing reference, and show it too
+            for number in np.flatnonzero(index.sources == position)[seen[position] :][:1]:
+                yield int(number), picture
+        else:
+            yield int(index.shown[position]), picture
+        seen[position] += 1
 
 
 def _counted(

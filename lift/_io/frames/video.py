@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from lift._io.files import limits
 from lift._io.frames import timing
 from lift._io.frames.images import halved
 from lift._io.frames.index import Clock, PacketIndex, index_packets
+from lift._io.frames.levels import FULL_RANGE, Levels, levels_in_use, sample_of, to_bytes
 from lift._io.frames.seeking import pictures_from
 from lift._io.frames.stream import decode, demux, open_stream, unreadable
 
@@ -31,13 +32,20 @@ class Video:
     quarter_turns: int  # anticlockwise, from the rotation tag
     index: PacketIndex
     pauses: tuple[tuple[int, float], ...]  # as in `Scene`
+    levels: Levels = FULL_RANGE  # the range in use, if the video is 16-bit grey
 
     @property
     def fingerprint(self) -> str:
-        gradual = "-gradual" if self.index.gradual else ""
-        return f"{self.index.checksum:08x}-{self.index.length}-{self.quarter_turns}{gradual}"
+        parts = [f"{self.index.checksum:08x}", self.index.length, self.quarter_turns]
+        # What changes the pictures counts only where it applies, so that other caches stay valid.
+        if self.index.gradual or self.index.joined:
+            parts.append("irregular")
+        if self.levels != FULL_RANGE:
+            parts += self.levels
+        return "-".join(map(str, parts))
 
     def read(self, numbers: Array, *, half: bool = False) -> Iterator[Array | None]:
+        from av import VideoFrame
         from av.video.reformatter import VideoReformatter
 
         scaler = VideoReformatter()
@@ -46,6 +54,9 @@ class Video:
             if picture is None:
                 yield None
                 continue
+            if self.levels != FULL_RANGE:
+                grey = to_bytes(picture.to_ndarray(), self.levels)
+                picture = VideoFrame.from_ndarray(grey, format="gray")
             image = scaler.reformat(picture, width, height, "bgr24", interpolation="AREA")
             yield np.rot90(image.to_ndarray(), self.quarter_turns).copy()
 
@@ -87,7 +98,11 @@ def open_video(path: Path) -> Video:
         _log.warning(
             "%s: found %d of about %d frames; it may be cut off", path, index.length, promised
         )
-    return Video(path, fps, size, turns, index, timing.pauses(clock.times, fps) if fps else ())
+    video = Video(path, fps, size, turns, index, timing.pauses(clock.times, fps) if fps else ())
+    if first.format.name.startswith("gray16"):  # scientific cameras seldom fill those bits
+        sampled = video._pictures(sample_of(index.length) + 1)
+        return replace(video, levels=levels_in_use(p.to_ndarray() for p in sampled if p))
+    return video
 
 
 def _frame_rate(stream: Any, clock: Clock) -> float | None:

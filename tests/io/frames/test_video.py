@@ -9,6 +9,8 @@ from io_samples import load, picture, shown, write, write_video
 from lift._errors import LiftError
 from lift._io.frames import seeking
 
+pytestmark = pytest.mark.filterwarnings("error::DeprecationWarning")
+
 OPEN_GOP = {"x264-params": "open-gop=1:b-adapt=0"}
 KINDS = [
     ("a.mp4", "libx264", {}),
@@ -100,3 +102,32 @@ def test_an_unreadable_video_is_one_message(tmp_path):
     for broken in (path, write(tmp_path / "b.mp4", ""), write(tmp_path / "c.avi", "text")):
         with pytest.raises(LiftError, match=f"{broken.name}: cannot read this video"):
             load(broken)
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "a.avi"])
+def test_tags_need_not_be_utf8(tmp_path, name):
+    path = tmp_path / name
+    with av.open(str(path), "w") as container:
+        stream = container.add_stream("mpeg4", rate=30)
+        stream.codec_context.width, stream.codec_context.height = 64, 48
+        container.metadata["title"] = stream.metadata["title"] = "cafe noir"
+        container.mux(stream.encode(av.VideoFrame.from_ndarray(picture(7), format="bgr24")))
+        container.mux(stream.encode())
+    data = path.read_bytes()
+    assert b"cafe noir" in data
+    path.write_bytes(data.replace(b"cafe noir", "café noir".encode("latin-1")))
+    assert shown(load(path).frames, [1]) == [7]
+
+
+def test_twelve_bits_in_a_sixteen_bit_video_are_scaled_alike_in_all_frames(tmp_path):
+    frames = [picture(5)[..., 0] // dimmer for dimmer in (8, 1, 2)]
+    with av.open(str(tmp_path / "a.mkv"), "w") as container:
+        stream = container.add_stream("ffv1", rate=30)
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = 64, 48, "gray16le"
+        for frame in frames:
+            deep = av.VideoFrame.from_ndarray(frame.astype(np.uint16) * 16, format="gray16le")
+            container.mux(stream.encode(deep))
+        container.mux(stream.encode())
+    found = np.array(list(load(tmp_path / "a.mkv").frames.read([1, 2, 3])), int)
+    assert np.abs(found - np.array(frames)[..., None]).max() <= 1
