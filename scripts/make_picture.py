@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from lift._render.video import draw_frames, video_size
-from lift._workflows.viewing import load_subject, open_pair
+from lift._workflows.rendering import load_subject, open_pair
 
 
 @click.command()

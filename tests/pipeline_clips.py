@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from lift._io.files.store import Store
-from lift._workflows.task import Task
+from lift._workflows.batch import _track
 
 NO_REID = ("--set", "reid.enabled=false")
 
@@ -90,15 +90,13 @@ def die_on_saving(stage, after=0):
     Store.save = fatal
 
 
-class FatalTask(Task):
+def track_or_die(request, *arguments):
     """Kills its process: always for the sequence `fatal`, and the first time for `unlucky`."""
-
-    def __call__(self, *arguments):
-        mark = Path(f"{self.input.path}.died")
-        if self.input.name == "fatal" or (self.input.name == "unlucky" and not mark.exists()):
-            mark.touch()
-            die()
-        return super().__call__(*arguments)
+    name, mark = request.input.name, Path(f"{request.input.path}.died")
+    if name == "fatal" or (name == "unlucky" and not mark.exists()):
+        mark.touch()
+        die()
+    return _track(request, *arguments)
 
 
 def threads_of_libraries(progress):

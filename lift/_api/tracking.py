@@ -23,7 +23,7 @@ from lift._pipeline.job import Job
 from lift._pipeline.run import Run
 from lift._pipeline.summary import added_boxes, certificate
 from lift._workflows.answers import constraints_by_sequence
-from lift._workflows.perform import solve_despite_ctrl_c
+from lift._workflows.tracking import solve_despite_ctrl_c
 
 
 def track(

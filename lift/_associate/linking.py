@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 
 from lift._associate.corrections.obey import regrouped
-from lift._associate.corrections.questions import Questions, decisions_of, questions
+from lift._associate.corrections.questions import Decisions, Questions, questions
 from lift._associate.corrections.rules import Rules
-from lift._associate.hierarchy import link_levels
+from lift._associate.hierarchy import Round, link_levels
 from lift._associate.levels import levels_up_to
 from lift._config.settings import Settings
 from lift._costs.link_costs import link_log_odds
 from lift._costs.network import Model
 from lift._data import Array, Progress
 from lift._features.cues import Cues
-from lift._features.tracklets import Tracklets
+from lift._features.tracklets import END, START, Tracklets
 from lift._ldp.method import Solver
 
 _PATIENCE = 4  # attempts, after which every rule is enforced
@@ -59,7 +59,7 @@ def link(
             sizes, solution = (len(last.tracklets), len(last.links)), last.solution
             bounds = (float(solution.objective), float(solution.lower_bound))
             levels.append(LevelSummary(float(last.level.horizon), *sizes, *bounds))
-            decisions = decisions_of(last)
+            decisions = _decisions(last)
             made.append(decisions.take(decisions.made))
             progress("link", len(levels), count)
         labels = last.result.by_detection()
@@ -67,7 +67,14 @@ def link(
         if not len(broken.anchors) or enforced is rules:
             break
         enforced = enforced | broken if attempt < _PATIENCE else rules
-    return Linking(labels, tuple(levels), questions(made, last, rules))
+    decisions = Decisions.concatenate([*made, decisions.take(~decisions.made)])
+    return Linking(labels, tuple(levels), questions(decisions, last.result, rules))
+
+
+def _decisions(level: Round) -> Decisions:
+    ends, links = level.tracklets.ends, level.links
+    pairs = np.stack([ends[END, links.tails], ends[START, links.heads]], axis=1)
+    return Decisions(pairs, level.solution.successors[links.tails] == links.heads, level.log_odds)
 
 
 def _without_levels(cues: Cues, paths: Array, rules: Rules) -> Linking:

@@ -11,7 +11,7 @@ from lift._cli.display import showing_progress
 from lift._errors import LiftError
 
 if TYPE_CHECKING:
-    from lift._workflows.task import Outcome
+    from lift._workflows.request import Outcome
 
 batch_options = options.stacked(
     click.option(

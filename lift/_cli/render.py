@@ -8,7 +8,7 @@ import click
 
 from lift._cli.display import showing_progress
 from lift._cli.options import FILE
-from lift._cli.view_options import open_view, view_options
+from lift._cli.result_options import open_result, result_options
 
 
 @click.command("render")
@@ -21,9 +21,9 @@ from lift._cli.view_options import open_view, view_options
     metavar="PIXELS",
     help="The video's width. By default the frames' own, within 640 to 1280.",
 )
-@view_options
+@result_options
 def render_command(
-    output: Path, first: int, last: int | None, width: int | None, **view: Any
+    output: Path, first: int, last: int | None, width: int | None, **sources: Any
 ) -> None:
     """Draw a result over its frames, as a video.
 
@@ -35,9 +35,9 @@ def render_command(
     Example:
       lift render MOT17/train/MOT17-09-SDP out -o clip.mp4 --first 100 --last 250
     """
-    from lift._workflows.viewing import render_result
+    from lift._workflows.rendering import render_result
 
-    sequence, result = open_view(**view)
+    sequence, result = open_result(**sources)
     with showing_progress() as display:
         progress = partial(display.update, sequence.name)
         render_result(

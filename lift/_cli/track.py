@@ -8,7 +8,7 @@ from lift._cli.batch import batch_options, run_batch
 from lift._text import aligned
 
 if TYPE_CHECKING:
-    from lift._workflows.task import Outcome
+    from lift._workflows.request import Outcome
 
 # heading -> count
 _COLUMNS = {"frames": "frames", "detections": "kept", "tracks": "tracks", "added": "added"}

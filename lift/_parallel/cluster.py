@@ -12,10 +12,9 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from lift._data import Progress, no_progress
 from lift._errors import LiftError
 from lift._io.files.outputs import make_folder
-from lift._parallel.workers import Call, Forwarder
+from lift._parallel.workers import Call, Forwarder, Progress, no_progress
 
 _CONNECT_SECONDS = 10
 _log = logging.getLogger("lift")

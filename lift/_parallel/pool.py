@@ -18,9 +18,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from lift._data import Progress
 from lift._errors import LiftError
-from lift._parallel.workers import Call, Forwarder
+from lift._parallel.workers import Call, Forwarder, Progress
 
 _ATTEMPTS = 2
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")

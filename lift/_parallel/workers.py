@@ -7,13 +7,19 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any, Protocol
 
-from lift._data import Progress, no_progress
-
+Progress = Callable[..., None]
+"""Told how a call is getting on, in values that can be pickled."""
 Call = Callable[[Progress], Any]
 """Work that can be pickled. It may report to the `Progress` that it is given."""
 
 
+def no_progress(*_: object) -> None:
+    """The `Progress` of a call that nobody watches."""
+
+
 class Workers(Protocol):
+    """Processes that run calls."""
+
     @property
     def count(self) -> int:
         """How many calls can run at once."""
@@ -25,7 +31,7 @@ class Workers(Protocol):
 def spread_over(
     workers: Workers, function: Callable[[Any], Any], items: Iterable[Any]
 ) -> Iterator[Any]:
-    """A `Spread`, once it is given its `workers`."""
+    """`map`, with the calls shared among `workers`."""
     waiting = deque(workers.submit(partial(_apply, function, i), no_progress) for i in items)
     try:
         while waiting:

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from lift._config.settings import Settings
+from lift._data import Progress
 from lift._errors import LiftError
 from lift._io.files.outputs import refuse_overwriting
 from lift._io.sequences.inputs import Input
@@ -14,7 +15,7 @@ from lift._parallel.pool import Pool, usable_cores
 from lift._parallel.workers import Workers, spread_over
 from lift._pipeline.job import Spread
 from lift._workflows.answers import constraints_by_sequence
-from lift._workflows.task import Outcome, Stage, Task, with_absolute_paths
+from lift._workflows.request import Outcome, Request, Stage, with_absolute_paths
 
 Watch = Callable[[str, str, int, int], None]
 """A `Progress` that is first told the sequence's name."""
@@ -45,16 +46,16 @@ def track_all(
     """
     answers = constraints_by_sequence(constraints, [item.name for item in inputs])
     work_dir = work_dir or out / ".work"
-    tasks = [
-        Task(item, settings, out, work_dir, device, until, answers.get(item.name), render)
+    requests = [
+        Request(item, settings, out, work_dir, device, until, answers.get(item.name), render)
         for item in inputs
     ]
     sources = [path for i in inputs for path in (i.detections, i.frames, i.ground_truth)]
-    outputs = [path for task in tasks for path in task.outputs]
+    outputs = [path for request in requests for path in request.outputs]
     refuse_overwriting(outputs, [*sources, constraints, settings.costs.model])
 
     outcomes = {}
-    with closing(_dispatch(tasks, jobs or _default_jobs(tasks), scheduler, watch)) as results:
+    with closing(_dispatch(requests, jobs or _default_jobs(requests), scheduler, watch)) as results:
         for outcome in results:
             outcomes[outcome.name] = outcome
             finished(outcome)
@@ -65,33 +66,44 @@ def track_all(
 
 
 def _dispatch(
-    tasks: list[Task], jobs: int, scheduler: str | None, watch: Watch
+    requests: list[Request], jobs: int, scheduler: str | None, watch: Watch
 ) -> Generator[Outcome, None, None]:
     if scheduler is not None:
         from lift._parallel.cluster import Cluster
 
-        folders = {folder for task in tasks for folder in (task.out, task.work_dir)}
+        folders = {folder for request in requests for folder in (request.out, request.work_dir)}
         with closing(Cluster(scheduler, folders)) as cluster:
-            yield from _on_workers(list(map(with_absolute_paths, tasks)), cluster, watch)
+            yield from _on_workers(list(map(with_absolute_paths, requests)), cluster, watch)
     elif jobs > 1:
         with closing(Pool(jobs)) as pool:
-            yield from _on_workers(tasks, pool, watch)
+            yield from _on_workers(requests, pool, watch)
     else:
-        yield from _in_turn(tasks, map, watch)
+        yield from _in_turn(requests, map, watch)
 
 
-def _in_turn(tasks: list[Task], spread: Spread, watch: Watch) -> Iterator[Outcome]:
-    return (task(partial(watch, task.input.name), spread) for task in tasks)
+def _track(request: Request, progress: Progress, spread: Spread = map) -> Outcome:
+    # A process that only hands out the work does without numba.
+    from lift._workflows.tracking import track_sequence
+
+    return track_sequence(request, progress, spread)
 
 
-def _on_workers(tasks: list[Task], workers: Workers, watch: Watch) -> Iterator[Outcome]:
+def _in_turn(requests: list[Request], spread: Spread, watch: Watch) -> Iterator[Outcome]:
+    return (_track(request, partial(watch, request.input.name), spread) for request in requests)
+
+
+def _on_workers(requests: list[Request], workers: Workers, watch: Watch) -> Iterator[Outcome]:
     """A sequence a worker; or, if that would leave most of them idle, a chunk of frames each."""
-    if len(tasks) == 1 or (2 * len(tasks) <= workers.count and all(map(_reads_frames, tasks))):
-        yield from _in_turn(tasks, partial(spread_over, workers), watch)
+    if len(requests) == 1 or (
+        2 * len(requests) <= workers.count and all(map(_reads_frames, requests))
+    ):
+        yield from _in_turn(requests, partial(spread_over, workers), watch)
         return
     names = {
-        workers.submit(task, partial(watch, task.input.name)): task.input.name
-        for task in sorted(tasks, key=_size, reverse=True)  # so that no long one is left for last
+        workers.submit(
+            partial(_track, request), partial(watch, request.input.name)
+        ): request.input.name
+        for request in sorted(requests, key=_size, reverse=True)  # no long one is left for last
     }
     for future in as_completed(names):
         try:
@@ -100,20 +112,22 @@ def _on_workers(tasks: list[Task], workers: Workers, watch: Watch) -> Iterator[O
             yield Outcome(names[future], f"{names[future]}: {error}")
 
 
-def _default_jobs(tasks: list[Task]) -> int:
+def _default_jobs(requests: list[Request]) -> int:
     """One video uses every core through threads, and `exact` must be where Ctrl-C reaches it."""
-    small = sum(map(_size, tasks)) < _BYTES_WORTH_A_PROCESS and not any(map(_reads_frames, tasks))
-    if small or any(task.settings.solver.method == "exact" for task in tasks):
+    small = sum(map(_size, requests)) < _BYTES_WORTH_A_PROCESS and not any(
+        map(_reads_frames, requests)
+    )
+    if small or any(request.settings.solver.method == "exact" for request in requests):
         return 1
-    return max(1, min(len(tasks), usable_cores(), _MOST_DEFAULT_JOBS))
+    return max(1, min(len(requests), usable_cores(), _MOST_DEFAULT_JOBS))
 
 
-def _reads_frames(task: Task) -> bool:
-    return task.settings.images and task.input.frames is not None
+def _reads_frames(request: Request) -> bool:
+    return request.settings.images and request.input.frames is not None
 
 
-def _size(task: Task) -> int:
+def _size(request: Request) -> int:
     try:
-        return (task.input.detections or task.input.path).stat().st_size
+        return (request.input.detections or request.input.path).stat().st_size
     except OSError:  # loading it says why
         return 0

@@ -12,7 +12,7 @@ from lift._data import no_progress
 from lift._errors import LiftError
 from lift._io.sequences.inputs import Input
 from lift._parallel import cluster
-from lift._workflows.task import Task, with_absolute_paths
+from lift._workflows.request import Request, with_absolute_paths
 
 distributed = pytest.importorskip("distributed")
 LOCAL = {
@@ -50,7 +50,7 @@ def test_a_batch_with_relative_paths_and_a_bad_sequence(
 ):
     shutil.copytree(squares, tmp_path / "in")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("lift._workflows.perform.perform", None)  # only the workers can track
+    monkeypatch.setattr("lift._workflows.tracking._track", None)  # only the workers can track
     address = client.scheduler.address
     result = lift("track", "in", "absent.txt", "-o", "out", "--scheduler", address, *NO_REID)
     assert result.exit_code == 1
@@ -84,9 +84,15 @@ def test_a_scheduler_that_stops_gives_a_message(caplog):
 def test_workers_are_given_absolute_paths(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     here = tmp_path.relative_to(tmp_path)
-    task = Task(Input("a", here / "a"), Settings(), here, here / "w", "auto", "filter", None, False)
-    task = with_absolute_paths(task)
-    assert (task.input.path, task.out, task.work_dir) == (tmp_path / "a", tmp_path, tmp_path / "w")
+    request = Request(
+        Input("a", here / "a"), Settings(), here, here / "w", "auto", "filter", None, False
+    )
+    request = with_absolute_paths(request)
+    assert (request.input.path, request.out, request.work_dir) == (
+        tmp_path / "a",
+        tmp_path,
+        tmp_path / "w",
+    )
 
 
 @pytest.mark.parametrize("listening", [False, True])

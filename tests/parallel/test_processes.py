@@ -10,10 +10,10 @@ import pipeline_clips
 import pytest
 from pipeline_clips import (
     NO_REID,
-    FatalTask,
     artifacts,
     results_in,
     threads_of_libraries,
+    track_or_die,
     write_long_clip,
 )
 from visual_scenes import write_resnet
@@ -86,7 +86,7 @@ def test_a_dead_worker_fails_only_the_sequence_that_kills_it(
 ):
     for name in ("a", "fatal", "unlucky"):
         shutil.copytree(squares / "a", tmp_path / "in" / name)
-    monkeypatch.setattr(batch, "Task", FatalTask)
+    monkeypatch.setattr(batch, "_track", track_or_die)
     result = lift("track", tmp_path / "in", "-o", tmp_path / "out", "--jobs", 2)
     assert result.exit_code == 1
     assert "1 of 3 sequences failed.\n  fatal: A worker process died" in result.stderr

@@ -11,7 +11,7 @@ from lift._io.sequences.inputs import find_inputs, load_sequence
 from lift._render.palette import CANVAS, FALSE, MISSED, SWITCH, track_colour
 from lift._render.shapes import bgr
 from lift._render.video import draw_frames, video_size
-from lift._workflows.viewing import load_subject
+from lift._workflows.rendering import load_subject
 
 
 def draw(folder, result):

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from lift._associate.corrections.rules import Rules
-from lift._associate.hierarchy import Round
 from lift._costs.pairs import similarities
 from lift._data import Array, Columns
 from lift._features.motion.crowding import HIDDEN, OVERLAP
-from lift._features.tracklets import END, START, WHOLE, Tracklets
+from lift._features.tracklets import WHOLE, Tracklets
 
 _LANDMARK_SECONDS = 2.0
 
@@ -32,21 +31,9 @@ class Questions(Columns):
     margins: Array  # (q,) how much the objective changes if reversed, before knock-on effects
 
 
-def decisions_of(level: Round) -> Decisions:
-    ends, links = level.tracklets.ends, level.links
-    pairs = np.stack([ends[END, links.tails], ends[START, links.heads]], axis=1)
-    return Decisions(pairs, level.solution.successors[links.tails] == links.heads, level.log_odds)
-
-
-def questions(made: list[Decisions], last: Round, rules: Rules) -> Questions:
-    """Questions on the links `made` by each level and those that the `last` one left.
-
-    They are ranked by the odds of a mistake times the boxes at stake.
-    """
-    left = decisions_of(last)
-    decisions = Decisions.concatenate([*made, left.take(~left.made)])
-    pairs = decisions.pairs
-    tracks, frames = last.result, last.result.cues.detections.frames
+def questions(decisions: Decisions, tracks: Tracklets, rules: Rules) -> Questions:
+    """Questions on the `decisions` behind `tracks`, by the odds of a mistake times the stakes."""
+    pairs, frames = decisions.pairs, tracks.cues.detections.frames
     labels = tracks.by_detection()[pairs]
     linked = labels[:, 0] == labels[:, 1]
     margins = np.maximum(decisions.log_odds * np.where(linked, 1, -1), 0)

@@ -9,7 +9,7 @@ from pipeline_clips import results_in, rows_of, summary_of, write_walk
 from lift._io.files import outputs
 from lift._ldp import method
 from lift._pipeline import run
-from lift._workflows import perform
+from lift._workflows import tracking
 
 
 @pytest.fixture
@@ -40,14 +40,14 @@ def test_a_bad_sequence_is_named_and_the_rest_go_on(lift, walks, tmp_path):
     [(MemoryError(), "b: ran out of memory"), (KeyError("x"), "b: unexpected KeyError: 'x'")],
 )
 def test_any_exception_fails_one_sequence_only(lift, walks, tmp_path, monkeypatch, fault, message):
-    load = perform.load_sequence
+    load = tracking.load_sequence
 
     def load_but_b(item, settings):
         if item.name == "b":
             raise fault
         return load(item, settings)
 
-    monkeypatch.setattr(perform, "load_sequence", load_but_b)
+    monkeypatch.setattr(tracking, "load_sequence", load_but_b)
     result = lift("track", walks, "-o", tmp_path / "out")
     assert (result.exit_code, names_in(tmp_path / "out")) == (1, ["a", "c"])
     assert message in result.stderr

@@ -7,7 +7,7 @@ from lift._constraints import Constraints
 from lift._errors import LiftError
 from lift._io.results.constraints import constrained_sequence, constraint_entries, read_constraints
 
-STORED = Path(__file__).parents[1] / "stored" / "constraints-format-1.json"
+STORED = Path(__file__).parents[2] / "stored" / "constraints-format-1.json"
 
 
 def test_a_file_of_the_first_format_opens():

@@ -16,17 +16,17 @@ from lift._io.sequences.inputs import load_sequence
 from lift._pipeline.job import Job, Spread
 from lift._pipeline.run import Run
 from lift._pipeline.summary import summarise
-from lift._workflows.task import Outcome, Stage, Task
+from lift._workflows.request import Outcome, Request, Stage
 
 _log = logging.getLogger("lift")
 
 
-def perform(task: Task, progress: Progress, spread: Spread) -> Outcome:
-    """Any fault goes into the outcome, so that the rest of a batch goes on."""
-    name, started = task.input.name, perf_counter()
+def track_sequence(request: Request, progress: Progress, spread: Spread) -> Outcome:
+    """Carry out a request. Any fault goes into the outcome, so that a batch goes on."""
+    name, started = request.input.name, perf_counter()
     try:
         with threadpool_limits(1, "blas"):  # BLAS rounds differently with more threads
-            outcome = _perform(task, progress, spread)
+            outcome = _track(request, progress, spread)
     except LiftError as error:
         outcome = Outcome(name, str(error))
     except MemoryError:
@@ -53,27 +53,27 @@ def solve_despite_ctrl_c(run: Run) -> Tracks:
     return run.assigned
 
 
-def _perform(task: Task, progress: Progress, spread: Spread) -> Outcome:
+def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
     started = perf_counter()
     progress("read", 0, 1)
-    sequence = load_sequence(task.input, task.settings.input)
-    refuse_overwriting(task.outputs, sequence.inputs)  # only loading lists YOLO's label files
-    if task.outputs:
-        make_folder(task.out)
-    job = Job(sequence, Store(task.work_dir), task.device, progress, spread)
-    run, files = Run(job, task.settings, task.constraints), task.files
+    sequence = load_sequence(request.input, request.settings.input)
+    refuse_overwriting(request.outputs, sequence.inputs)  # only loading lists YOLO's label files
+    if request.outputs:
+        make_folder(request.out)
+    job = Job(sequence, Store(request.work_dir), request.device, progress, spread)
+    run, files = Run(job, request.settings, request.constraints), request.files
     run.stopwatch.seconds["read"] = perf_counter() - started
 
-    if files.problem in task.outputs:  # first, since a hard problem is the reason to export it
+    if files.problem in request.outputs:  # first, since a hard problem is the reason to export it
         write_problem(files.problem, run.problem)
-    if files.tracks not in task.outputs:
-        return Outcome(sequence.name, counts=_stage_counts(run, task.until))
+    if files.tracks not in request.outputs:
+        return Outcome(sequence.name, counts=_stage_counts(run, request.until))
     assigned = solve_despite_ctrl_c(run)
-    tracks = run.tracks if task.until == "interpolate" else assigned
+    tracks = run.tracks if request.until == "interpolate" else assigned
     summary = summarise(run, tracks)
     files.write(tracks, summary)
-    if task.render:
-        from lift._workflows.viewing import render_result
+    if request.render:
+        from lift._workflows.rendering import render_result
 
         render_result(sequence, files.tracks, files.video, progress=progress)
     return Outcome(

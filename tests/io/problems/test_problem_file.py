@@ -16,7 +16,7 @@ from lift._io.problems.problem_json import from_json, from_mapping
 from lift._io.problems.problem_text import from_text
 from lift._ldp.blocks.problem import BlockedProblem
 
-STORED = Path(__file__).parents[1] / "stored"
+STORED = Path(__file__).parents[2] / "stored"
 JSON = (STORED / "problem-format-1.json").read_text()
 GRAPH = (STORED / "problem-text").read_text()
 FRAMES = (STORED / "problem-text_frames").read_text()

@@ -6,16 +6,16 @@ from typing import Any, Literal
 
 from lift._config.settings import Settings
 from lift._constraints import Constraints
-from lift._data import Progress
 from lift._io.results.result_folder import ResultFiles
 from lift._io.sequences.inputs import Input
-from lift._pipeline.job import Spread
 
 Stage = Literal["filter", "features", "costs", "associate", "interpolate"]
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """What came of one sequence."""
+
     name: str
     error: str | None = None
     """Why the sequence failed, for the user."""
@@ -28,7 +28,9 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Task:
+class Request:
+    """One sequence to take through the stages, up to `until`."""
+
     input: Input
     settings: Settings
     out: Path
@@ -54,20 +56,14 @@ class Task:
         }
         return [path for path, written in wanted.items() if written]
 
-    def __call__(self, progress: Progress, spread: Spread = map) -> Outcome:
-        # A process that only hands out tasks does without numba.
-        from lift._workflows.perform import perform
 
-        return perform(self, progress, spread)
-
-
-def with_absolute_paths(task: Task) -> Task:
+def with_absolute_paths(request: Request) -> Request:
     """Workers have another working directory. The paths in settings are already absolute."""
-    given = {field.name: getattr(task.input, field.name) for field in fields(task.input)}
+    given = {field.name: getattr(request.input, field.name) for field in fields(request.input)}
     paths: dict[str, Any] = {k: v.absolute() for k, v in given.items() if isinstance(v, Path)}
     return replace(
-        task,
-        input=replace(task.input, **paths),
-        out=task.out.absolute(),
-        work_dir=task.work_dir.absolute(),
+        request,
+        input=replace(request.input, **paths),
+        out=request.out.absolute(),
+        work_dir=request.work_dir.absolute(),
     )

@@ -11,7 +11,7 @@ from lift._cli.options import FILE, PATH, no_notes_option, stacked
 if TYPE_CHECKING:
     from lift._io.sequences.sequence import Sequence
 
-view_options = stacked(
+result_options = stacked(
     click.argument("path", metavar="SEQUENCE", type=PATH),
     click.argument("result", type=PATH),
     click.option("--gt", type=FILE, help="Ground truth, if it is not the sequence's gt/gt.txt."),
@@ -22,9 +22,9 @@ view_options = stacked(
 )
 
 
-def open_view(gt: Path | None, no_gt: bool, **sources: Any) -> tuple["Sequence", Path]:
-    """The sequence and the result file that `view_options` name."""
-    from lift._workflows.viewing import open_pair
+def open_result(gt: Path | None, no_gt: bool, **sources: Any) -> tuple["Sequence", Path]:
+    """The sequence and the result file that `result_options` name."""
+    from lift._workflows.rendering import open_pair
 
     if gt and no_gt:
         raise click.UsageError("Give --gt or --no-gt, not both.")

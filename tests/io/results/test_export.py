@@ -9,6 +9,11 @@ from lift._io.boxes.motchallenge import read_results
 
 
 @pytest.fixture
+def result(tmp_path):
+    return write_result(tmp_path / "out" / "walk.txt")
+
+
+@pytest.fixture
 def export(lift, tmp_path):
     def run(form, *arguments):
         output = tmp_path / ("export.csv" if form == "csv" else "export.zip")
