@@ -8,7 +8,7 @@ import numpy as np
 from lift._data import Detections, Scene
 from lift._io.files.store import Store, digest
 from lift._io.sequences.sequence import Sequence
-from lift._pipeline.job import Job
+from lift._pipeline.context import Context
 
 WIDTH, HEIGHT, FPS = 320, 240, 10.0
 PERSON = (36, 84)
@@ -49,7 +49,7 @@ def detections_of(frames, boxes):
 
 
 def walk(folder, length=12, pan=(0, 0), people=3, scale=1):
-    """A job, its detections and their identities. People walk 2 pixels a frame to the right."""
+    """A context, its detections and their identities. People walk 2 pixels a frame to the right."""
     rng = np.random.default_rng(0)
     world = texture(0, HEIGHT + 400, WIDTH + 400)
     images, frames, boxes = [], [], []
@@ -65,8 +65,10 @@ def walk(folder, length=12, pan=(0, 0), people=3, scale=1):
         images.append(cv2.resize(image, None, fx=scale, fy=scale))
     detections = detections_of(frames, boxes)
     scene = Scene(FPS, length, WIDTH * scale, HEIGHT * scale)
-    job = Job(Sequence("walk", scene, detections, Film(images)), Store(folder), device="cpu")
-    return job, detections, np.tile(np.arange(people), length)
+    context = Context(
+        Sequence("walk", scene, detections, Film(images)), Store(folder), device="cpu"
+    )
+    return context, detections, np.tile(np.arange(people), length)
 
 
 def write_resnet(path, seed=0):

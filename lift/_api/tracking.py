@@ -19,7 +19,7 @@ from lift._io.files.store import Store
 from lift._io.results.constraints import read_constraints
 from lift._io.sequences.memory import sequence_from
 from lift._io.settings import load_settings
-from lift._pipeline.job import Job
+from lift._pipeline.context import Context
 from lift._pipeline.run import Run
 from lift._pipeline.summary import added_boxes, certificate
 from lift._workflows.answers import constraints_by_sequence
@@ -80,7 +80,7 @@ def track(
     with ExitStack() as stack:
         folder = work_dir or stack.enter_context(TemporaryDirectory(prefix="lift-"))
         stack.enter_context(threadpool_limits(1, "blas"))
-        run = Run(Job(sequence, Store(Path(folder)), device), settings, answers)
+        run = Run(Context(sequence, Store(Path(folder)), device), settings, answers)
         assigned, tracks = solve_despite_ctrl_c(run), run.tracks
     table = pd.DataFrame(
         {

@@ -13,7 +13,7 @@ from lift._data import Array, Detections, Frames, Scene
 from lift._features.camera.from_frames import MotionMeter
 from lift._features.crops import cut, half_size_suffices
 from lift._io.files.store import Store, digest
-from lift._pipeline.job import Job, frames_key
+from lift._pipeline.context import Context, frames_key
 
 if TYPE_CHECKING:
     from lift._features.appearance.embedder import Embedder
@@ -68,10 +68,10 @@ class Scan:
 
 
 def plan_chunks(
-    job: Job, detections: Detections, crops: Array, network: Network | None, camera: str
+    context: Context, detections: Detections, crops: Array, network: Network | None, camera: str
 ) -> list[Chunk]:
     """Chunks that cover the video, and embed the detections in the rows `crops`."""
-    images, scene = job.sequence.frames, job.sequence.scene
+    images, scene = context.sequence.frames, context.sequence.scene
     assert images is not None
     half = half_size_suffices(scene, detections.boxes[crops])
     wanted = np.zeros(len(detections), bool)
@@ -82,7 +82,9 @@ def plan_chunks(
         rows = slice(*np.searchsorted(detections.frames, [first - 1, last + 1]))
         frames = detections.frames[rows]
         boxes = (frames, detections.boxes[rows], wanted[rows] & (frames >= first))
-        chunks.append(Chunk(job.store, images, scene, half, first, last, *boxes, network, camera))
+        chunks.append(
+            Chunk(context.store, images, scene, half, first, last, *boxes, network, camera)
+        )
     return chunks
 
 

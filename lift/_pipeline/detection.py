@@ -14,8 +14,8 @@ from lift._detect.filter import suppress
 from lift._detect.findings import slivers
 from lift._detect.scores import confidences
 from lift._errors import LiftError
+from lift._pipeline.context import Context, frames_key
 from lift._pipeline.detector_pass import look_at_frames
-from lift._pipeline.job import Job, frames_key
 
 _MIN_REFINED = 0.5  # this and the next are the paper's
 _MAX_IOU = 0.6
@@ -23,18 +23,18 @@ _SUSPICIOUS_SHARE = 0.1
 _log = logging.getLogger("lift")
 
 
-def detect(job: Job, settings: DetectorSettings) -> Detections:
+def detect(context: Context, settings: DetectorSettings) -> Detections:
     """The objects of the chosen classes. A score of 0.5 is doubtful, whichever network gave it."""
-    seen, _ = _look(job, settings, None)
-    return _objects(job, seen.take(seen.scores >= settings.min_score))
+    seen, _ = _look(context, settings, None)
+    return _objects(context, seen.take(seen.scores >= settings.min_score))
 
 
-def refine(job: Job, detections: Detections, settings: DetectorSettings) -> Detections:
+def refine(context: Context, detections: Detections, settings: DetectorSettings) -> Detections:
     """Reshape, rescore, reject and suppress. Boxes in unreadable frames keep their shape."""
     if not len(detections):
         return detections
     detector = choose_detector(settings)
-    seen, unreadable = _look(job, settings, detections)
+    seen, unreadable = _look(context, settings, detections)
     unchecked = np.isin(detections.frames, unreadable)
     boxes = detections.boxes.copy()
     scores = np.where(unchecked, confidences(detections.scores)[0], 0)
@@ -45,13 +45,17 @@ def refine(job: Job, detections: Detections, settings: DetectorSettings) -> Dete
         _log.warning(
             "%s: the detector confirms only %d of %d boxes as %s. Set detector.classes to what "
             "they show, or set detector.refine=false",
-            *(job.sequence.name, len(refined), len(detections), " or ".join(settings.classes)),
+            *(context.sequence.name, len(refined), len(detections), " or ".join(settings.classes)),
         )
     return suppress(refined, _MAX_IOU)
 
 
 def extend_visually(
-    job: Job, tracks: Tracks, shifts: Array, detector: DetectorSettings, visual: VisualSettings
+    context: Context,
+    tracks: Tracks,
+    shifts: Array,
+    detector: DetectorSettings,
+    visual: VisualSettings,
 ) -> Tracks:
     """`tracks` with boxes added in their gaps and past their ends, where the frames show them.
 
@@ -63,29 +67,33 @@ def extend_visually(
     from lift._postprocess.carry.confirm import ANY_CLASS
     from lift._postprocess.carry.extend import extend
 
-    images, scene, given = job.sequence.frames, job.sequence.scene, job.sequence.detections
-    seen, _ = _look(job, detector, given, sparse=True)
+    images, scene, given = (
+        context.sequence.frames,
+        context.sequence.scene,
+        context.sequence.detections,
+    )
+    seen, _ = _look(context, detector, given, sparse=True)
     assert images is not None
-    found = _objects(job, seen)
+    found = _objects(context, seen)
     if given is not None:  # the user's class numbers need not be COCO's
         found = replace(found, classes=np.full(len(found), ANY_CLASS))
-    return job.store.cached(
+    return context.store.cached(
         "interpolate",
         (frames_key(images), scene, tracks, found, shifts, visual),
-        lambda: extend(tracks, found, images, scene, shifts, visual, job.progress),
+        lambda: extend(tracks, found, images, scene, shifts, visual, context.progress),
     )
 
 
-def _objects(job: Job, seen: Detections) -> Detections:
+def _objects(context: Context, seen: Detections) -> Detections:
     """The network's own finds, one for each object."""
-    real = (seen.rows == FILLED) & ~slivers(seen.boxes, job.sequence.scene.width)
+    real = (seen.rows == FILLED) & ~slivers(seen.boxes, context.sequence.scene.width)
     return suppress(seen.take(real), _MAX_IOU)
 
 
 def _look(
-    job: Job, settings: DetectorSettings, asked: Detections | None, sparse: bool = False
+    context: Context, settings: DetectorSettings, asked: Detections | None, sparse: bool = False
 ) -> tuple[Detections, Array]:
-    if job.sequence.frames is None:
-        raise LiftError(f"{job.sequence.name}: the detector needs frames, and there are none.")
+    if context.sequence.frames is None:
+        raise LiftError(f"{context.sequence.name}: the detector needs frames, and there are none.")
     classes = class_numbers(settings.classes)
-    return look_at_frames(job, choose_detector(settings), classes, asked, sparse)
+    return look_at_frames(context, choose_detector(settings), classes, asked, sparse)

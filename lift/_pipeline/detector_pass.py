@@ -13,7 +13,7 @@ from lift._detect.findings import no_findings
 from lift._detect.snapping import scaled_odds
 from lift._errors import LiftError
 from lift._io.files.store import Store, digest
-from lift._pipeline.job import Job, frames_key
+from lift._pipeline.context import Context, frames_key
 
 _STAGE = "detector"
 _BLOCK = 96  # frames
@@ -42,7 +42,7 @@ class _Findings:
 
 
 def look_at_frames(
-    job: Job, detector: Detector, classes: list[int], asked: Detections | None, sparse: bool
+    context: Context, detector: Detector, classes: list[int], asked: Detections | None, sparse: bool
 ) -> tuple[Detections, Array]:
     """What the network sees of `classes`, with calibrated scores, and the frames it cannot read.
 
@@ -51,7 +51,7 @@ def look_at_frames(
     """
     if asked is None or not detector.reads_boxes:
         asked = no_findings()
-    chunks = _plan(job, detector, asked, sparse)
+    chunks = _plan(context, detector, asked, sparse)
     seen, unreadable = {}, {}
 
     def keep(chunk: _Chunk, part: _Findings) -> None:
@@ -59,26 +59,26 @@ def look_at_frames(
         seen[chunk.key] = part.detections.take(np.isin(part.detections.classes, classes))
 
     for chunk in chunks:
-        if (part := job.store.load(_STAGE, chunk.key)) is not None:
+        if (part := context.store.load(_STAGE, chunk.key)) is not None:
             keep(chunk, part)
     if missing := [chunk for chunk in chunks if chunk.key not in seen]:
         detector.prepare()
-        watch = _Watch(job, detector, sum(len(chunk.numbers) for chunk in missing))
-        for chunk, part in zip(missing, job.spread(_cached_look, missing), strict=True):
+        watch = _Watch(context, detector, sum(len(chunk.numbers) for chunk in missing))
+        for chunk, part in zip(missing, context.spread(_cached_look, missing), strict=True):
             keep(chunk, part)
             watch.advance(len(chunk.numbers))
 
     found = Detections.concatenate([no_findings(), *(seen[chunk.key] for chunk in chunks)])
     found = found.take(np.argsort(found.frames, kind="stable"))
     blind = np.sort(np.concatenate([np.empty(0, np.int64), *unreadable.values()]))
-    _report_unreadable(job.sequence.name, blind, sum(len(chunk.numbers) for chunk in chunks))
+    _report_unreadable(context.sequence.name, blind, sum(len(chunk.numbers) for chunk in chunks))
     scores = scaled_odds(found.scores, (1 - detector.doubtful) / detector.doubtful)
     return replace(found, scores=scores), blind
 
 
-def _plan(job: Job, detector: Detector, asked: Detections, sparse: bool) -> list[_Chunk]:
+def _plan(context: Context, detector: Detector, asked: Detections, sparse: bool) -> list[_Chunk]:
     """A chunk holds every third frame of a block, so that sparse and full passes share chunks."""
-    images, scene = job.sequence.frames, job.sequence.scene
+    images, scene = context.sequence.frames, context.sequence.scene
     assert images is not None
     identity = detector.identity()
     shared = digest(_look, type(detector), identity, frames_key(images))
@@ -92,7 +92,9 @@ def _plan(job: Job, detector: Detector, asked: Detections, sparse: bool) -> list
             part = block.take(np.isin(block.frames, numbers))
             key = digest(shared, numbers, part.frames, part.boxes)
             chunks.append(
-                _Chunk(job.store, key, images, numbers, part, detector, identity, job.device)
+                _Chunk(
+                    context.store, key, images, numbers, part, detector, identity, context.device
+                )
             )
     return chunks
 
@@ -130,23 +132,23 @@ def _network(detector: Detector, identity: tuple[object, ...], device: str) -> L
 class _Watch:
     """Says how long the pass will take: a forecast first, then the measured pace if it differs."""
 
-    def __init__(self, job: Job, detector: Detector, frames: int) -> None:
-        self._job, self._frames, self._left = job, frames, frames
+    def __init__(self, context: Context, detector: Detector, frames: int) -> None:
+        self._context, self._frames, self._left = context, frames, frames
         self._started = time.monotonic()
-        self._forecast = frames * detector.seconds_a_frame(job.sequence.scene)
+        self._forecast = frames * detector.seconds_a_frame(context.sequence.scene)
         self._corrected = False
         if self._forecast >= _LONG_RUN:
             _log.info(
                 "%s: detecting in %d frames; expect about %s on one CPU core, less on several or "
                 "on a GPU. If you stop it, the same command resumes",
-                *(job.sequence.name, frames, _duration(self._forecast)),
+                *(context.sequence.name, frames, _duration(self._forecast)),
             )
         self.advance(0)
 
     def advance(self, frames: int) -> None:
         self._left -= frames
         done = self._frames - self._left
-        self._job.progress("detect", done, self._frames)
+        self._context.progress("detect", done, self._frames)
         if self._corrected or done < self._frames / 10 or not self._left:
             return
         self._corrected = True
@@ -154,7 +156,9 @@ class _Watch:
         # In a short run, the time to load the network would pass for a slow pace.
         if total >= 10 * _LONG_RUN and not 0.5 < total / self._forecast < 2:
             rest = _duration(total * self._left / self._frames)
-            _log.info("%s: at this pace, detecting takes %s more", self._job.sequence.name, rest)
+            _log.info(
+                "%s: at this pace, detecting takes %s more", self._context.sequence.name, rest
+            )
 
 
 def _duration(seconds: float) -> str:

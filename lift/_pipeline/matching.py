@@ -11,7 +11,7 @@ from lift._features.crops import half_size_suffices
 from lift._features.points.match_features import FEATURES, match_features
 from lift._features.points.pair_matchers import PAIR_MATCHERS, Pairs
 from lift._io.files.store import Store
-from lift._pipeline.job import Job, frames_key
+from lift._pipeline.context import Context, frames_key
 
 _FRAMES = 300  # a piece's tails lie within this many frames
 _PAIRS = 20_000  # and it has at most this many pairs
@@ -28,7 +28,7 @@ class _Piece:
 
 
 def match_pairs(
-    job: Job, detections: Detections, tails: Array, heads: Array, settings: MatchingSettings
+    context: Context, detections: Detections, tails: Array, heads: Array, settings: MatchingSettings
 ) -> Array:
     """(m, 14) float32: `match_features` of the detections in the rows `tails` and `heads`.
 
@@ -36,7 +36,7 @@ def match_pairs(
     or if the gap is beyond the matcher's reach.
     """
     features = np.full((len(tails), FEATURES), np.nan, np.float32)
-    images, scene = job.sequence.frames, job.sequence.scene
+    images, scene = context.sequence.frames, context.sequence.scene
     frames, boxes = detections.frames, detections.boxes
     if settings.method == "none" or images is None or not len(tails):
         return features
@@ -48,14 +48,14 @@ def match_pairs(
 
     half = half_size_suffices(scene, boxes)
     pieces = [
-        _Piece(job.store, images, scene, half, settings.method, pairs.take(g)) for g in groups
+        _Piece(context.store, images, scene, half, settings.method, pairs.take(g)) for g in groups
     ]
     done = 0
-    job.progress("matching", done, len(order))
-    for rows, part in zip(groups, job.spread(_match, pieces), strict=True):
+    context.progress("matching", done, len(order))
+    for rows, part in zip(groups, context.spread(_match, pieces), strict=True):
         features[rows] = part
         done += len(rows)
-        job.progress("matching", done, len(order))
+        context.progress("matching", done, len(order))
     return features
 
 

@@ -27,7 +27,7 @@ from lift._ldp.blocks.problem import BlockedProblem
 from lift._ldp.method import Solver
 from lift._ldp.problem import Edges, path_labels
 from lift._ldp.two_step import two_step
-from lift._pipeline.job import Job, frames_key
+from lift._pipeline.context import Context, frames_key
 from lift._pipeline.models import load_model
 from lift._pipeline.stopwatch import Stopwatch
 from lift._pipeline.visual import visual_features
@@ -50,10 +50,12 @@ class DetectionPaths:
 class Run:
     """`detections`, `cues`, `problem`, `assigned` and `tracks` are the five stages' results."""
 
-    def __init__(self, job: Job, settings: Settings, constraints: Constraints | None = None):
-        if not settings.images and job.sequence.detections is not None:
-            job = replace(job, sequence=replace(job.sequence, frames=None))
-        self.job, self.settings, self.constraints = job, settings, constraints
+    def __init__(
+        self, context: Context, settings: Settings, constraints: Constraints | None = None
+    ):
+        if not settings.images and context.sequence.detections is not None:
+            context = replace(context, sequence=replace(context.sequence, frames=None))
+        self.context, self.settings, self.constraints = context, settings, constraints
         self.stopwatch = Stopwatch()
         self.solver = Solver(
             settings.solver.method, settings.solver.backend, settings.solver.time_limit
@@ -69,19 +71,21 @@ class Run:
             "filter", (found, settings), lambda: filter_detections(found, settings)
         )
         if len(found):
-            _log.info("%s: %s", self.job.sequence.name, decision)
+            _log.info("%s: %s", self.context.sequence.name, decision)
         return kept
 
     @cached_property
     def cues(self) -> Cues:
-        found, settings, sequence = self.detections, self.settings, self.job.sequence
+        found, settings, sequence = self.detections, self.settings, self.context.sequence
         scene, visual = sequence.scene, None
         tracklets = self._cached(
             "features", (found, scene.fps), lambda: safe_tracklets(found, scene.fps)
         )
         if self._has_frames or settings.reid.embeddings:
             with self.stopwatch("features"):
-                visual = visual_features(self.job, found, tracklets, settings.reid, settings.camera)
+                visual = visual_features(
+                    self.context, found, tracklets, settings.reid, settings.camera
+                )
         else:
             _log.info("%s: no frames are used, so tracking is from boxes alone", sequence.name)
         motion = self._cached(
@@ -99,7 +103,7 @@ class Run:
 
         def compute(block: int) -> tuple[Edges, Edges]:
             edges = block_edges(cues, self._model[0], blocks[block], settings, matcher)
-            self.job.progress("costs", block + 1, len(blocks))
+            self.context.progress("costs", block + 1, len(blocks))
             return edges
 
         @lru_cache(maxsize=4)
@@ -114,7 +118,7 @@ class Run:
 
         def compute() -> DetectionPaths:
             found = two_step(
-                problem, self.solver.improve, solver.window, solver.piece, self.job.progress
+                problem, self.solver.improve, solver.window, solver.piece, self.context.progress
             )
             pieces = sure_pieces(problem, found.successors, self.cues.scene.fps)
             paths = path_labels(found.successors)
@@ -130,7 +134,13 @@ class Run:
             "link",
             (self._costs_key, self._solver_key, labels, settings.link, rules),
             lambda: link(
-                self.cues, *labels, self._model[0], self.solver, rules, settings, self.job.progress
+                self.cues,
+                *labels,
+                self._model[0],
+                self.solver,
+                rules,
+                settings,
+                self.context.progress,
             ),
         )
 
@@ -150,7 +160,7 @@ class Run:
             with self.stopwatch("interpolate"):
                 shifts = np.diff(cues.offsets, axis=0, prepend=0)
                 tracks = extend_visually(
-                    self.job, tracks, shifts, settings.detector, settings.visual
+                    self.context, tracks, shifts, settings.detector, settings.visual
                 )
         return self._cached(
             "interpolate",
@@ -159,7 +169,7 @@ class Run:
         )
 
     def _found(self) -> Detections:
-        sequence, settings = self.job.sequence, self.settings
+        sequence, settings = self.context.sequence, self.settings
         if sequence.detections is not None and not (settings.detector.refine and self._has_frames):
             return sequence.detections
         if not settings.images:
@@ -170,8 +180,8 @@ class Run:
         from lift._pipeline.detection import detect, refine
 
         if sequence.detections is None:
-            return detect(self.job, settings.detector)
-        return refine(self.job, sequence.detections, settings.detector)
+            return detect(self.context, settings.detector)
+        return refine(self.context, sequence.detections, settings.detector)
 
     def _matcher(self) -> Matcher | None:
         settings = self.settings.matching
@@ -182,12 +192,12 @@ class Run:
         return Matcher(
             f"pair_{settings.method}",
             settings.pairs_per_second,
-            lambda tails, heads: match_pairs(self.job, self.detections, tails, heads, settings),
+            lambda tails, heads: match_pairs(self.context, self.detections, tails, heads, settings),
         )
 
     @property
     def _has_frames(self) -> bool:
-        return self.job.sequence.frames is not None
+        return self.context.sequence.frames is not None
 
     @cached_property
     def _model(self) -> tuple[Model, str]:
@@ -195,7 +205,7 @@ class Run:
 
     @cached_property
     def _costs_key(self) -> str:
-        settings, frames = self.settings, self.job.sequence.frames
+        settings, frames = self.settings, self.context.sequence.frames
         matched = frames and settings.matching.method != "none" and frames_key(frames)
         gaps = edge_gaps(self.cues, settings)
         return digest(self.cues, self._model[1], gaps, settings.graph, settings.matching, matched)
@@ -207,7 +217,7 @@ class Run:
     def _cached(self, stage: str, inputs: object, compute: Callable[[], _Result]) -> _Result:
         """`Store.cached`, but timed, and what Ctrl-C has cut short is not kept."""
         with self.stopwatch(stage):
-            store, key = self.job.store, digest(compute, inputs)
+            store, key = self.context.store, digest(compute, inputs)
             result = store.load(stage, key)
             if result is None:
                 result = compute()

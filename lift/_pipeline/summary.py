@@ -15,7 +15,7 @@ _QUESTIONS = 100
 def summarise(run: Run, tracks: Tracks) -> dict[str, Any]:
     """`tracks` are the run's `assigned` or its `tracks`."""
     added = added_boxes(run.assigned, tracks)
-    sequence, scene = run.job.sequence, run.job.sequence.scene
+    sequence, scene = run.context.sequence, run.context.sequence.scene
     return {
         "format": FORMAT,
         "sequence": sequence.name,

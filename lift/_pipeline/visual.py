@@ -21,7 +21,7 @@ from lift._features.camera.motion import CameraMotion
 from lift._features.visual import VisualFeatures
 from lift._io.sequences.embeddings import open_embeddings
 from lift._io.weights.hub import fetch, file_digest
-from lift._pipeline.job import Job
+from lift._pipeline.context import Context
 
 _BLOCK = 4096  # rows of the user's embeddings in memory at a time
 _log = logging.getLogger("lift")
@@ -40,19 +40,23 @@ _NO_APPEARANCE = _Appearance(np.empty((0, DIMENSIONS), np.float32), np.empty(0, 
 
 
 def visual_features(
-    job: Job, detections: Detections, tracklets: Array, reid: ReidSettings, camera: CameraSettings
+    context: Context,
+    detections: Detections,
+    tracklets: Array,
+    reid: ReidSettings,
+    camera: CameraSettings,
 ) -> VisualFeatures:
     """Embeddings and camera motion, as far as the frames and the user's files give them."""
-    scene = job.sequence.scene
+    scene = context.sequence.scene
     own_embeddings = reid.embeddings if reid.enabled else None
-    embed = reid.enabled and not own_embeddings and job.sequence.frames is not None
+    embed = reid.enabled and not own_embeddings and context.sequence.frames is not None
     appearance, motion = _NO_APPEARANCE, CameraMotion.unknown(scene.length)
     if own_embeddings:
-        appearance = _from_file(job, own_embeddings, detections, tracklets, reid)
+        appearance = _from_file(context, own_embeddings, detections, tracklets, reid)
     if embed:
-        appearance, motion = _from_frames(job, detections, tracklets, reid, camera)
-    elif job.sequence.frames is not None and camera.method != "none":
-        _, motion = _from_frames(job, detections, tracklets, None, camera)
+        appearance, motion = _from_frames(context, detections, tracklets, reid, camera)
+    elif context.sequence.frames is not None and camera.method != "none":
+        _, motion = _from_frames(context, detections, tracklets, None, camera)
     return VisualFeatures(
         embeddings=appearance.embeddings,
         embedding_of=nearest_embedded(detections.frames, tracklets, appearance.embedded),
@@ -64,7 +68,7 @@ def visual_features(
 
 
 def _from_frames(
-    job: Job,
+    context: Context,
     detections: Detections,
     tracklets: Array,
     reid: ReidSettings | None,
@@ -75,24 +79,24 @@ def _from_frames(
     from lift._features.crops import in_view
     from lift._pipeline.chunks import Network, plan_chunks, scan, scan_for_motion
 
-    scene = job.sequence.scene
+    scene = context.sequence.scene
     rows, network = np.empty(0, np.int64), None
     if reid and len(detections):
-        rows = _choose(job, detections, tracklets, in_view(detections.boxes, scene), reid)
+        rows = _choose(context, detections, tracklets, in_view(detections.boxes, scene), reid)
         path = fetch(reid.model, "model.safetensors", "reid.model")
-        network = Network(path, file_digest(path), reid, job.device)
-    chunks = plan_chunks(job, detections, rows, network, camera.method)
+        network = Network(path, file_digest(path), reid, context.device)
+    chunks = plan_chunks(context, detections, rows, network, camera.method)
 
     def descriptors() -> Iterator[Array]:
         return filter(len, (scan(chunk).descriptors for chunk in chunks))
 
     def compute() -> tuple[_Appearance, CameraMotion, Array]:
-        job.progress("features", 0, scene.length)
+        context.progress("features", 0, scene.length)
         measures, readable = [np.full((1, 4), np.nan)], [np.ones(1, bool)]
-        for chunk, part in zip(chunks, job.spread(scan_for_motion, chunks), strict=True):
+        for chunk, part in zip(chunks, context.spread(scan_for_motion, chunks), strict=True):
             measures.append(part.measures)
             readable.append(part.readable)
-            job.progress("features", chunk.last, scene.length)
+            context.progress("features", chunk.last, scene.length)
         seen = np.concatenate(readable)
         appearance, embedded = _NO_APPEARANCE, rows[seen[detections.frames[rows]]]
         if reid and len(embedded):
@@ -100,20 +104,20 @@ def _from_frames(
         return appearance, camera_motion(np.concatenate(measures), scene), np.flatnonzero(~seen)
 
     inputs = (scene, [chunk.inputs for chunk in chunks], rows, tracklets)
-    appearance, motion, unreadable = job.store.cached("features", inputs, compute)
+    appearance, motion, unreadable = context.store.cached("features", inputs, compute)
     if len(unreadable):
         _log.warning(
             "%s: %d of %d images are missing or corrupt, the first at frame %d; "
             "those frames add no appearance or camera motion",
-            *(job.sequence.name, len(unreadable), scene.length, unreadable[0]),
+            *(context.sequence.name, len(unreadable), scene.length, unreadable[0]),
         )
     return appearance, motion
 
 
 def _from_file(
-    job: Job, source: Path, detections: Detections, tracklets: Array, reid: ReidSettings
+    context: Context, source: Path, detections: Detections, tracklets: Array, reid: ReidSettings
 ) -> _Appearance:
-    path, table = open_embeddings(source, job.sequence)
+    path, table = open_embeddings(source, context.sequence)
 
     def blocks(rows: Array) -> Iterator[Array]:
         for start in range(0, len(rows), _BLOCK):
@@ -123,20 +127,20 @@ def _from_file(
         usable = detections.rows != FILLED
         valid = [np.isfinite(b).all(axis=1) & b.any(axis=1) for b in blocks(np.flatnonzero(usable))]
         usable[usable.copy()] = np.concatenate([np.empty(0, bool), *valid])
-        rows = _choose(job, detections, tracklets, usable, reid)
+        rows = _choose(context, detections, tracklets, usable, reid)
         if not len(rows):
             return _NO_APPEARANCE
         return _embeddings(lambda: map(unit_rows, blocks(rows)), rows, detections, tracklets, reid)
 
-    used = (reid.adapt, reid.interval, reid.crops_per_second, job.sequence.scene.fps)
+    used = (reid.adapt, reid.interval, reid.crops_per_second, context.sequence.scene.fps)
     inputs = (file_digest(path), used, detections, tracklets)
-    return job.store.cached("features", inputs, compute)
+    return context.store.cached("features", inputs, compute)
 
 
 def _choose(
-    job: Job, detections: Detections, tracklets: Array, usable: Array, reid: ReidSettings
+    context: Context, detections: Detections, tracklets: Array, usable: Array, reid: ReidSettings
 ) -> Array:
-    rows, fps = np.flatnonzero(usable), job.sequence.scene.fps
+    rows, fps = np.flatnonzero(usable), context.sequence.scene.fps
     return rows[
         choose_crops(
             detections.take(rows), tracklets[rows], fps, reid.interval, reid.crops_per_second

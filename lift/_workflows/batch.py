@@ -13,7 +13,7 @@ from lift._io.files.outputs import refuse_overwriting
 from lift._io.sequences.inputs import Input
 from lift._parallel.pool import Pool, usable_cores
 from lift._parallel.workers import Workers, spread_over
-from lift._pipeline.job import Spread
+from lift._pipeline.context import Spread
 from lift._workflows.answers import constraints_by_sequence
 from lift._workflows.request import Outcome, Request, Stage, with_absolute_paths
 

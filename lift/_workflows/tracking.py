@@ -13,7 +13,7 @@ from lift._io.files.outputs import make_folder, refuse_overwriting
 from lift._io.files.store import Store
 from lift._io.problems.problem_file import write_problem
 from lift._io.sequences.inputs import load_sequence
-from lift._pipeline.job import Job, Spread
+from lift._pipeline.context import Context, Spread
 from lift._pipeline.run import Run
 from lift._pipeline.summary import summarise
 from lift._workflows.request import Outcome, Request, Stage
@@ -60,8 +60,8 @@ def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
     refuse_overwriting(request.outputs, sequence.inputs)  # only loading lists YOLO's label files
     if request.outputs:
         make_folder(request.out)
-    job = Job(sequence, Store(request.work_dir), request.device, progress, spread)
-    run, files = Run(job, request.settings, request.constraints), request.files
+    context = Context(sequence, Store(request.work_dir), request.device, progress, spread)
+    run, files = Run(context, request.settings, request.constraints), request.files
     run.stopwatch.seconds["read"] = perf_counter() - started
 
     if files.problem in request.outputs:  # first, since a hard problem is the reason to export it
@@ -82,7 +82,7 @@ def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
 
 
 def _stage_counts(run: Run, stage: Stage) -> dict[str, int]:
-    counts = {"frames": run.job.sequence.scene.length, "kept": len(run.detections)}
+    counts = {"frames": run.context.sequence.scene.length, "kept": len(run.detections)}
     if stage == "features":
         visual = run.cues.visual
         counts["embedded"] = len(visual.embedded) if visual else 0

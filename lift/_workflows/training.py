@@ -16,7 +16,7 @@ from lift._io.boxes.motchallenge import read_ground_truth
 from lift._io.files.store import Store, digest
 from lift._io.sequences.inputs import Input, load_sequence
 from lift._io.weights.model_file import ModelCard, NetworkCard, write_model
-from lift._pipeline.job import Job
+from lift._pipeline.context import Context
 from lift._pipeline.run import Run
 from lift._postprocess.networks import INPUT_TABLES, REQUIRED
 from lift._training.clips import Clip
@@ -46,7 +46,7 @@ class Training:
 
     def __call__(self, progress: Progress) -> None:
         with threadpool_limits(1, "blas"):
-            labelled: list[tuple[Job, Clip]] = []
+            labelled: list[tuple[Context, Clip]] = []
             for item in self.inputs:
                 progress("sequences", len(labelled), len(self.inputs))
                 labelled.append(self._labelled(item))
@@ -74,28 +74,30 @@ class Training:
     def _methods(self) -> list[str]:
         return sorted({*self.matchers, self.settings.matching.method} - {"none"})
 
-    def _labelled(self, item: Input) -> tuple[Job, Clip]:
+    def _labelled(self, item: Input) -> tuple[Context, Clip]:
         if item.ground_truth is None:
             raise LiftError(f"{item.path}: training needs labels. Put them in gt/gt.txt.")
-        job = Job(load_sequence(item, self.settings.input), Store(self.work_dir), self.device)
-        run, truth = Run(job, self.settings), people(read_ground_truth(item.ground_truth))
+        context = Context(
+            load_sequence(item, self.settings.input), Store(self.work_dir), self.device
+        )
+        run, truth = Run(context, self.settings), people(read_ground_truth(item.ground_truth))
         clip = Clip.of(video_of(item.name), run.cues, truth) if len(truth) else None
         if clip is None or np.nansum(clip.labels.hits) < _LEAST_MATCHES:
             raise LiftError(
                 f"{item.ground_truth}: fewer than {_LEAST_MATCHES} detections match a label of "
                 "class 1 or -1. Check that the labels belong to this sequence, or leave it out."
             )
-        return run.job, clip
+        return run.context, clip
 
-    def _train(self, labelled: list[tuple[Job, Clip]], progress: Progress) -> Arrays:
+    def _train(self, labelled: list[tuple[Context, Clip]], progress: Progress) -> Arrays:
         variations = max(_VARIATIONS, min(_LEAST_CLIPS // len(labelled), 8))
         materials: list[Material] = []
-        for done, (job, clip) in enumerate(labelled):
+        for done, (context, clip) in enumerate(labelled):
             progress("variations", done, len(labelled))
             # Seeded by the clip alone, so that every fold sees it alike and shares its matches.
             rng = np.random.default_rng([self.seed, int(digest(clip.cues.detections), 16)])
             own, *others = studied(clip, variations, rng)
-            materials += [replace(own, matchers=self._matchers(job, clip)), *others]
+            materials += [replace(own, matchers=self._matchers(context, clip)), *others]
         rng = np.random.default_rng(self.seed)
         for _ in range(min(len(labelled), _MOST_INVENTED)):
             materials += studied(invented(rng), 1, rng)
@@ -110,15 +112,15 @@ class Training:
             _log.info("No sequence has frames, so this model will not use appearance")
         return model_arrays(model)
 
-    def _matchers(self, job: Job, clip: Clip) -> dict[str, Match]:
-        if job.sequence.frames is None:
+    def _matchers(self, context: Context, clip: Clip) -> dict[str, Match]:
+        if context.sequence.frames is None:
             return {}
         from lift._pipeline.matching import match_pairs
 
         return {
             method: partial(
                 match_pairs,
-                job,
+                context,
                 clip.cues.detections,
                 settings=self.settings.matching.model_copy(update={"method": method}),
             )

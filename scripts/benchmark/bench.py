@@ -17,7 +17,7 @@ from lift._io.boxes.motchallenge import read_ground_truth, read_results
 from lift._io.files.store import Store
 from lift._io.sequences.inputs import find_inputs, load_sequence
 from lift._io.settings import load_settings
-from lift._pipeline.job import Job
+from lift._pipeline.context import Context
 from lift._pipeline.run import Run
 from scripts.benchmark.commands import read_summary, run_lift, train_folds
 from scripts.benchmark.tables import Row, Selection
@@ -67,7 +67,7 @@ class Bench:
         """In this process, for the parts that look inside the stages."""
         settings = load_settings(config | {"costs.model": self.model(sequence)})
         (item,) = find_inputs([sequence])
-        return Run(Job(load_sequence(item, settings.input), Store(self.out / "work")), settings)
+        return Run(Context(load_sequence(item, settings.input), Store(self.out / "work")), settings)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:

@@ -28,7 +28,7 @@ def questions_table(bench: Bench) -> Table:
         asked = {"none": ranked[:0], "top": ranked[:_ASKED]}
         asked |= {draw: rng.permutation(ranked)[:_ASKED] for draw in range(_DRAWS)}
         for name, pairs in asked.items():
-            again = Run(run.job, run.settings, _answers(run, pairs, identities))
+            again = Run(run.context, run.settings, _answers(run, pairs, identities))
             scores[name].append(score_tracks(sequence, again.tracks))
     idf1 = {name: combine(parts).metrics["IDF1"] for name, parts in scores.items()}
     rows = {

@@ -18,7 +18,7 @@ from lift._io.files.store import Store, digest
 from lift._io.sequences.inputs import find_inputs, load_sequence
 from lift._io.weights.hub import fetch
 from lift._pipeline import chunks
-from lift._pipeline.job import Job
+from lift._pipeline.context import Context
 from lift._pipeline.visual import visual_features
 
 NO_REID, POINTS = ReidSettings(enabled=False), CameraSettings()
@@ -35,8 +35,8 @@ def short_chunks(monkeypatch):
     monkeypatch.setattr(chunks, "_FRAMES", 5)
 
 
-def without_frames(job):
-    return replace(job, sequence=replace(job.sequence, frames=None))
+def without_frames(context):
+    return replace(context, sequence=replace(context.sequence, frames=None))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -59,12 +59,12 @@ def test_a_still_camera_has_no_drift_and_people_set_the_speed(tmp_path, method):
 
 
 def test_a_zoom_is_not_a_still_camera(tmp_path):
-    job, detections, tracklets = walk(tmp_path, people=0)
-    images = job.sequence.frames.images
+    context, detections, tracklets = walk(tmp_path, people=0)
+    images = context.sequence.frames.images
     for index, image in enumerate(images):
         zoom = cv2.getRotationMatrix2D((WIDTH / 2, HEIGHT / 2), 0, 1 + 0.003 * index)
         images[index] = cv2.warpAffine(image, zoom, (WIDTH, HEIGHT))
-    found = visual_features(job, detections, tracklets, NO_REID, POINTS)
+    found = visual_features(context, detections, tracklets, NO_REID, POINTS)
     assert np.abs(found.shifts).max() < 0.2
     assert not found.static
 
@@ -72,17 +72,17 @@ def test_a_zoom_is_not_a_still_camera(tmp_path):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("shape", [(HEIGHT, WIDTH), (3, 5), (10, 400)])
 def test_blank_or_tiny_images_leave_the_motion_unknown(tmp_path, method, shape):
-    job, detections, tracklets = walk(tmp_path, 4)
-    job.sequence.frames.images[:] = [np.zeros((*shape, 3), np.uint8)] * 4
-    found = visual_features(job, detections, tracklets, NO_REID, CameraSettings(method=method))
+    context, detections, tracklets = walk(tmp_path, 4)
+    context.sequence.frames.images[:] = [np.zeros((*shape, 3), np.uint8)] * 4
+    found = visual_features(context, detections, tracklets, NO_REID, CameraSettings(method=method))
     assert np.isnan(found.shifts[2:]).all()
     assert (found.static, found.max_speed) == (False, np.inf)
 
 
 def test_people_are_recognised_across_broken_tracklets(tmp_path, reid):
-    job, detections, people = walk(tmp_path)
+    context, detections, people = walk(tmp_path)
     late = detections.frames > 6
-    found = visual_features(job, detections, people + 3 * late, reid, POINTS)
+    found = visual_features(context, detections, people + 3 * late, reid, POINTS)
     embeddings = found.embeddings[found.embedding_of]
     assert embeddings.dtype == np.float32
     nearest = (embeddings[~late] @ embeddings[late].T).argmax(axis=1)
@@ -90,25 +90,25 @@ def test_people_are_recognised_across_broken_tracklets(tmp_path, reid):
 
 
 def test_frames_are_decoded_once_apart_from_the_seams(tmp_path, reid):
-    job, detections, tracklets = walk(tmp_path)
+    context, detections, tracklets = walk(tmp_path)
     for _ in range(2):
-        visual_features(job, detections, tracklets, reid, POINTS)
-    assert job.sequence.frames.reads == sorted([*range(1, 13), 5, 10])
+        visual_features(context, detections, tracklets, reid, POINTS)
+    assert context.sequence.frames.reads == sorted([*range(1, 13), 5, 10])
 
 
 def test_a_killed_run_resumes_to_the_same_bytes(tmp_path, reid):
     whole = visual_features(*walk(tmp_path / "whole", pan=(2, 0)), reid, POINTS)
-    job, detections, tracklets = walk(tmp_path / "killed", pan=(2, 0))
+    context, detections, tracklets = walk(tmp_path / "killed", pan=(2, 0))
 
     def die(stage, done, total):
         if done == 10:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        visual_features(replace(job, progress=die), detections, tracklets, reid, POINTS)
-    job.sequence.frames.reads.clear()
-    assert digest(visual_features(job, detections, tracklets, reid, POINTS)) == digest(whole)
-    assert job.sequence.frames.reads == [10, 11, 12]
+        visual_features(replace(context, progress=die), detections, tracklets, reid, POINTS)
+    context.sequence.frames.reads.clear()
+    assert digest(visual_features(context, detections, tracklets, reid, POINTS)) == digest(whole)
+    assert context.sequence.frames.reads == [10, 11, 12]
 
 
 def test_chunks_can_be_sent_away_and_run_in_any_order(tmp_path, reid):
@@ -116,27 +116,27 @@ def test_chunks_can_be_sent_away_and_run_in_any_order(tmp_path, reid):
         function, items = pickle.loads(pickle.dumps((function, items)))
         return reversed([function(item) for item in reversed(items)])
 
-    job, *rest = walk(tmp_path / "spread", pan=(2, 0))
-    spread = visual_features(replace(job, spread=backwards), *rest, reid, POINTS)
-    assert job.sequence.frames.reads == []
-    assert digest(spread) == digest(visual_features(job, *rest, reid, POINTS))
+    context, *rest = walk(tmp_path / "spread", pan=(2, 0))
+    spread = visual_features(replace(context, spread=backwards), *rest, reid, POINTS)
+    assert context.sequence.frames.reads == []
+    assert digest(spread) == digest(visual_features(context, *rest, reid, POINTS))
     shutil.rmtree(tmp_path / "spread")
-    assert digest(spread) == digest(visual_features(job, *rest, reid, POINTS))
+    assert digest(spread) == digest(visual_features(context, *rest, reid, POINTS))
 
 
 def test_weights_enter_the_key_by_content(tmp_path, reid):
-    job, *rest = walk(tmp_path, 4)
-    first = visual_features(job, *rest, reid, POINTS)
-    visual_features(job, *rest, ReidSettings(model=write_resnet(tmp_path / "copy")), POINTS)
-    assert len(job.sequence.frames.reads) == 4
+    context, *rest = walk(tmp_path, 4)
+    first = visual_features(context, *rest, reid, POINTS)
+    visual_features(context, *rest, ReidSettings(model=write_resnet(tmp_path / "copy")), POINTS)
+    assert len(context.sequence.frames.reads) == 4
     write_resnet(tmp_path / "net.safetensors", seed=1)
-    assert digest(visual_features(job, *rest, reid, POINTS)) != digest(first)
+    assert digest(visual_features(context, *rest, reid, POINTS)) != digest(first)
 
 
 def test_missing_images_lose_only_their_own_features(tmp_path, reid, caplog):
-    job, detections, tracklets = walk(tmp_path, pan=(2, 0))
-    job.sequence.frames.images[4] = None
-    found = visual_features(job, detections, tracklets, reid, POINTS)
+    context, detections, tracklets = walk(tmp_path, pan=(2, 0))
+    context.sequence.frames.images[4] = None
+    found = visual_features(context, detections, tracklets, reid, POINTS)
     assert np.flatnonzero(np.isnan(found.shifts[:, 0])).tolist() == [5, 6]
     assert detections.frames[found.embedded].tolist() == [f for f in detections.frames if f != 5]
     assert tracklets[found.embedded[found.embedding_of]].tolist() == tracklets.tolist()
@@ -144,42 +144,42 @@ def test_missing_images_lose_only_their_own_features(tmp_path, reid, caplog):
 
 
 def test_no_readable_image_gives_no_features(tmp_path, reid):
-    job, detections, tracklets = walk(tmp_path, 3)
-    job.sequence.frames.images[:] = [None] * 3
-    found = visual_features(job, detections, tracklets, reid, POINTS)
+    context, detections, tracklets = walk(tmp_path, 3)
+    context.sequence.frames.images[:] = [None] * 3
+    found = visual_features(context, detections, tracklets, reid, POINTS)
     assert (len(found.embeddings), set(found.embedding_of), found.static) == (0, {-1}, False)
 
 
 def test_one_frame_with_a_box_out_of_view(tmp_path, reid):
-    job, _, _ = walk(tmp_path, 1)
+    context, _, _ = walk(tmp_path, 1)
     detections = detections_of([1, 1], [[-9, -9, 30, 60], [900, 0, 30, 60]])
-    found = visual_features(job, detections, np.arange(2), reid, POINTS)
+    found = visual_features(context, detections, np.arange(2), reid, POINTS)
     assert found.embedding_of.tolist() == [0, -1]
     assert found.shifts.tolist() == [[0, 0], [0, 0]]
 
 
 def test_with_everything_off_nothing_is_read(tmp_path):
-    job, *rest = walk(tmp_path, 3)
+    context, *rest = walk(tmp_path, 3)
     reid = ReidSettings(enabled=False, model="missing.pt")
-    found = visual_features(job, *rest, reid, CameraSettings(method="none"))
-    assert (job.sequence.frames.reads, set(found.embedding_of)) == ([], {-1})
+    found = visual_features(context, *rest, reid, CameraSettings(method="none"))
+    assert (context.sequence.frames.reads, set(found.embedding_of)) == ([], {-1})
 
 
 def test_own_embeddings_follow_the_rows_of_the_input(tmp_path):
-    job, detections, tracklets = walk(tmp_path, 4)
+    context, detections, tracklets = walk(tmp_path, 4)
     table = np.random.default_rng(0).normal(size=(12, 5))
     table[[0, 1]] = [[np.nan], [0]]
     np.save(tmp_path / "walk.npy", table)
     kept = replace(detections, rows=np.arange(12)[::-1].copy()).take(slice(2, None))
     kept.rows[0] = FILLED
     reid = ReidSettings(embeddings=str(tmp_path), adapt=False)
-    found = visual_features(without_frames(job), kept, tracklets[2:], reid, POINTS)
+    found = visual_features(without_frames(context), kept, tracklets[2:], reid, POINTS)
     assert kept.rows[found.embedded].tolist() == [8, 7, 6, 5, 4, 3, 2]
     expected = table[8:1:-1] / np.linalg.norm(table[8:1:-1], axis=1, keepdims=True)
     np.testing.assert_allclose(found.embeddings, expected, rtol=1e-5)
 
     np.save(tmp_path / "walk.npy", -table)
-    changed = visual_features(without_frames(job), kept, tracklets[2:], reid, POINTS)
+    changed = visual_features(without_frames(context), kept, tracklets[2:], reid, POINTS)
     np.testing.assert_allclose(changed.embeddings, -expected, rtol=1e-5)
 
 
@@ -212,8 +212,8 @@ def test_real_people_are_found_again_a_second_later(reference, tmp_path, monkeyp
     sequence = load_sequence(find_inputs([folder])[0], InputSettings())
     detections, truth = sequence.detections, read_ground_truth(folder / "gt" / "gt.txt")
     tracklets = safe_tracklets(detections, sequence.scene.fps)
-    job = Job(sequence, Store(tmp_path))
-    found = visual_features(job, detections, tracklets, ReidSettings(), POINTS)
+    context = Context(sequence, Store(tmp_path))
+    found = visual_features(context, detections, tracklets, ReidSettings(), POINTS)
     partners = match_by_frame(detections.frames, detections.boxes, truth.frames, truth.boxes)
     people, embeddings = truth.ids[partners], found.embeddings[found.embedding_of]
     right = []

@@ -99,8 +99,8 @@ def test_features_of_perfect_shifted_and_absent_matches():
 @BOTH
 @pytest.mark.parametrize("scale", [1, 4])
 def test_the_same_person_matches_best(tmp_path, settings, scale):
-    job, detections, _ = walk(tmp_path, 6, pan=(-1, 0), scale=scale)
-    features = match_pairs(job, detections, *all_pairs(detections, 1, 6), settings)
+    context, detections, _ = walk(tmp_path, 6, pan=(-1, 0), scale=scale)
+    features = match_pairs(context, detections, *all_pairs(detections, 1, 6), settings)
     assert (features.shape, features.dtype) == ((9, 14), np.float32)
     assert ((features >= 0) & (features <= 1)).all()
     same = np.eye(3, dtype=bool).ravel()
@@ -110,29 +110,29 @@ def test_the_same_person_matches_best(tmp_path, settings, scale):
 
 
 def test_unavailable_pairs_are_nan(tmp_path):
-    job, detections, _ = walk(tmp_path, 26, people=1)
-    job.sequence.frames.images[23] = None
+    context, detections, _ = walk(tmp_path, 26, people=1)
+    context.sequence.frames.images[23] = None
     # 2 s apart; longer; across the missing image; onto it; backwards; after it.
     tails, heads = np.array([[0, 20], [0, 21], [22, 24], [22, 23], [3, 2], [24, 25]]).T
     for method, expected in {"flow": [0, 5], "deepmatching": [0, 1, 2, 5], "none": []}.items():
-        features = match_pairs(job, detections, tails, heads, MatchingSettings(method=method))
+        features = match_pairs(context, detections, tails, heads, MatchingSettings(method=method))
         assert np.flatnonzero(np.isfinite(features).all(axis=1)).tolist() == expected
 
 
 @BOTH
 def test_pieces_order_and_threads_change_nothing(tmp_path, settings, monkeypatch):
-    job, detections, _ = walk(tmp_path, 8)
+    context, detections, _ = walk(tmp_path, 8)
     tails, heads = np.hstack([all_pairs(detections, 1, 4), all_pairs(detections, 3, 8)])
     threads = cv2.getNumThreads()
     try:
         cv2.setNumThreads(1)
-        whole = match_pairs(job, detections, tails, heads, settings)
-        job.sequence.frames.reads.clear()
-        backwards = match_pairs(job, detections, tails[::-1], heads[::-1], settings)
-        assert job.sequence.frames.reads == []
+        whole = match_pairs(context, detections, tails, heads, settings)
+        context.sequence.frames.reads.clear()
+        backwards = match_pairs(context, detections, tails[::-1], heads[::-1], settings)
+        assert context.sequence.frames.reads == []
         cv2.setNumThreads(3)
         monkeypatch.setattr(matching, "_PAIRS", 5)
-        in_pieces = match_pairs(job, detections, tails, heads, settings)
+        in_pieces = match_pairs(context, detections, tails, heads, settings)
     finally:
         cv2.setNumThreads(threads)
     assert whole.tobytes() == backwards[::-1].tobytes() == in_pieces.tobytes()

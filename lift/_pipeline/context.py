@@ -1,4 +1,4 @@
-"""What every stage of one sequence's run can reach."""
+"""The context of a run: what all of its stages share."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -13,7 +13,9 @@ Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
 
 @dataclass(frozen=True)
-class Job:
+class Context:
+    """A sequence, with the means to cache, report and share out the work on it."""
+
     sequence: Sequence
     store: Store
     device: str = "auto"
