@@ -48,6 +48,7 @@ class StripedResNet:
 
     def __init__(self, weights: dict[str, Tensor], stages: int, dtype: torch.dtype) -> None:
         self._weights, self._dtype = dict(weights), dtype
+        self._precise = torch.promote_types(dtype, torch.float32)  # for folding and pooling
         self._stem = self._fold("conv1", "bn1", stride=2)
         self._stages = [self._stage(number) for number in range(1, stages + 1)]
         # Folding uses the tensors up. Leaving out a variant's extra layers would be a silent fault.
@@ -63,7 +64,7 @@ class StripedResNet:
             for block in stage:
                 x = block(x)
             margin = x.shape[3] // 4
-            middle = x[..., margin : x.shape[3] - margin].float()
+            middle = x[..., margin : x.shape[3] - margin].to(self._precise)
             stripes.append(functional.adaptive_avg_pool2d(middle, (_STRIPES, 1)).flatten(1))
         return torch.cat(stripes, dim=1).sqrt()
 
@@ -81,9 +82,9 @@ class StripedResNet:
         return _Block(path, self._fold(f"{name}.downsample.0", f"{name}.downsample.1", stride))
 
     def _fold(self, convolution: str, norm: str, stride: int) -> _Convolution:
-        weight = self._weights.pop(f"{convolution}.weight").float()
+        weight = self._weights.pop(f"{convolution}.weight").to(self._precise)
         gain, offset, mean, variance = (
-            self._weights.pop(f"{norm}.{part}").float()
+            self._weights.pop(f"{norm}.{part}").to(self._precise)
             for part in ("weight", "bias", "running_mean", "running_var")
         )
         gain = gain / (variance + _EPSILON).sqrt()

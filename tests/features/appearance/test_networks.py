@@ -45,14 +45,15 @@ def scripted(folder, module):
 
 @pytest.mark.parametrize("name", ["resnet18", "resnet50"])
 def test_the_resnet_equals_torchvisions(name):
+    """In float64, where the order of a processor's sums cannot hide a fault or pass for one."""
     import torchvision
 
     torch.manual_seed(0)
-    model = torchvision.models.get_model(name).eval()
+    model = torchvision.models.get_model(name).eval().double()
     for key, tensor in model.state_dict().items():
         if tensor.ndim == 1:
             tensor.uniform_(0.5, 1.5) if key.endswith(("weight", "var")) else tensor.normal_(0, 0.1)
-    images = torch.randn(2, 3, 128, 64)
+    images = torch.randn(2, 3, 128, 64, dtype=torch.float64)
     with torch.no_grad():
         x, expected = model.maxpool(model.relu(model.bn1(model.conv1(images)))), []
         for stage, middle in zip(
@@ -62,8 +63,13 @@ def test_the_resnet_equals_torchvisions(name):
         ):
             x = stage(x)
             expected.append(x[..., middle].unflatten(2, (4, -1)).mean(dim=(3, 4)).flatten(1))
-    found = StripedResNet(model.state_dict(), 4, torch.float32)(images)
-    torch.testing.assert_close(found**2, torch.cat(expected, dim=1), rtol=1e-3, atol=1e-3)
+    found = StripedResNet(model.state_dict(), 4, torch.float64)(images)
+    torch.testing.assert_close(found**2, torch.cat(expected, dim=1), rtol=1e-7, atol=1e-7)
+
+    # float32 rounds a value by a share of the terms that cancel in it, so a stage sets the scale.
+    single = StripedResNet(model.state_dict(), 4, torch.float32)(images.float()) ** 2
+    for part, exact in zip(single.split([e.shape[1] for e in expected], 1), expected, strict=True):
+        assert (part - exact).norm() < 1e-4 * exact.norm()
 
 
 def test_a_variant_with_extra_layers_is_refused(tmp_path):
