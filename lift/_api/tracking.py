@@ -13,7 +13,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from lift._data import FILLED, Array, Detections
-from lift._errors import LiftError
+from lift._errors import LiftError, explain_missing_library
 from lift._io.boxes.table import header_roles
 from lift._io.files.store import Store
 from lift._io.results.constraints import read_constraints
@@ -26,6 +26,7 @@ from lift._workflows.answers import constraints_by_sequence
 from lift._workflows.tracking import solve_despite_ctrl_c
 
 
+@explain_missing_library()
 def track(
     detections: Any,
     frames: Any = None,

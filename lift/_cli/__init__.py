@@ -7,7 +7,7 @@ import click
 
 from lift._cli.display import StandardError
 from lift._cli.options import quiet_option
-from lift._errors import LiftError
+from lift._errors import LiftError, explain_missing_library
 from lift._text import printable
 
 # command -> the module of this package that defines it, as `<command>_command`
@@ -42,7 +42,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         try:
-            return super().invoke(ctx)
+            with explain_missing_library():
+                return super().invoke(ctx)
         except LiftError as error:
             raise click.ClickException(printable(str(error), lines=True)) from error
 

@@ -8,7 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lift._data import Progress, Tracks
-from lift._errors import LiftError
+from lift._errors import LiftError, explain_missing_library
 from lift._io.files.outputs import make_folder, refuse_overwriting
 from lift._io.files.store import Store
 from lift._io.problems.problem_file import write_problem
@@ -53,6 +53,7 @@ def solve_despite_ctrl_c(run: Run) -> Tracks:
     return run.assigned
 
 
+@explain_missing_library()
 def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
     started = perf_counter()
     progress("read", 0, 1)
