@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from typing import ClassVar, Protocol
 
@@ -72,11 +73,12 @@ class Detr:
 
     def load(self, device: str) -> Look:
         from lift._detect.detr import DetrNetwork
+        from lift._torch import OnDevice
 
         source = self.checkpoint or DETR_WEIGHTS
         fetch(source, "config.json", "detector.checkpoint")
         weights = fetch(source, "model.safetensors", "detector.checkpoint")
-        return DetrNetwork(weights.parent, self.size, device).look
+        return OnDevice(device, lambda place: DetrNetwork(weights.parent, self.size, place).look)
 
     def correct(self, seen: Detections, boxes: Array) -> tuple[Array, Array]:
         return snap(seen, boxes)
@@ -102,13 +104,13 @@ class FasterRcnn:
 
     def load(self, device: str) -> Look:
         from lift._detect.faster_rcnn import FasterRcnnNetwork, coco_model, model_from
+        from lift._torch import OnDevice
 
-        model = (
-            model_from(fetch(self.checkpoint, "model.safetensors", "detector.checkpoint"))
-            if self.checkpoint
-            else coco_model()
-        )
-        return FasterRcnnNetwork(model, self.size, device).look
+        read = coco_model
+        if self.checkpoint:
+            path = fetch(self.checkpoint, "model.safetensors", "detector.checkpoint")
+            read = partial(model_from, path)
+        return OnDevice(device, lambda place: FasterRcnnNetwork(read(), self.size, place).look)
 
     def correct(self, seen: Detections, boxes: Array) -> tuple[Array, Array]:
         answers = seen.take(seen.rows != FILLED)

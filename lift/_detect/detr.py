@@ -16,7 +16,7 @@ from lift._data import Array, Detections
 from lift._detect.findings import findings
 from lift._detect.tiles import stitch, tile_spans
 from lift._errors import LiftError
-from lift._torch import choose_device, fast_bfloat16
+from lift._torch import fast_bfloat16
 
 _MEAN = torch.tensor([0.485, 0.456, 0.406])
 _DEVIATION = torch.tensor([0.229, 0.224, 0.225])
@@ -30,8 +30,8 @@ class DetrNetwork:
     The decoder and heads stay in float32: eight bits would round a box to several pixels.
     """
 
-    def __init__(self, folder: Path, size: int, device: str) -> None:
-        self._size, self._device = size, choose_device(device)
+    def __init__(self, folder: Path, size: int, device: torch.device) -> None:
+        self._size, self._device = size, device
         self._dtype = torch.bfloat16 if fast_bfloat16(self._device) else torch.float32
         self._detr = _read(folder).to(self._device)
         parts = self._detr.model

@@ -19,7 +19,6 @@ from torchvision.ops import box_convert
 from lift._data import Array, Detections
 from lift._detect.findings import findings
 from lift._errors import LiftError
-from lift._torch import choose_device
 
 _LONGEST = 1333 / 800  # the longer side at most, in sizes, as in torchvision's training
 
@@ -27,8 +26,8 @@ _LONGEST = 1333 / 800  # the longer side at most, in sizes, as in torchvision's 
 class FasterRcnnNetwork:
     """One pass of the backbone serves the network's own proposals and the given boxes."""
 
-    def __init__(self, model: FasterRCNN, size: int, device: str) -> None:
-        self._device = choose_device(device)
+    def __init__(self, model: FasterRCNN, size: int, device: torch.device) -> None:
+        self._device = device
         self._model = model.eval().to(self._device)
         self._model.transform.min_size = (size,)
         self._model.transform.max_size = round(size * _LONGEST)

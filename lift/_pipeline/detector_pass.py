@@ -18,6 +18,7 @@ from lift._pipeline.context import Context, frames_key
 _STAGE = "detector"
 _BLOCK = 96  # frames
 _STRIDE = 3
+_MOST_THREADS = 8  # each holds the activations of a whole image
 _SPARSE_FPS = 20  # slower videos have no frames to spare
 _LONG_RUN = 20  # seconds
 _log = logging.getLogger("lift")
@@ -106,7 +107,7 @@ def _cached_look(chunk: _Chunk) -> _Findings:
 
 
 def _look(chunk: _Chunk) -> _Findings:
-    from lift._detect.threads import map_on_threads
+    from lift._torch import map_on_threads
 
     look = _network(chunk.detector, chunk.identity, chunk.device)
 
@@ -118,7 +119,7 @@ def _look(chunk: _Chunk) -> _Findings:
         return replace(found, frames=np.full(len(found), number, np.int64))
 
     frames = zip(chunk.numbers.tolist(), chunk.images.read(chunk.numbers), strict=True)
-    parts = list(map_on_threads(look_at, frames))
+    parts = list(map_on_threads(look_at, frames, _MOST_THREADS))
     found = Detections.concatenate([no_findings(), *(part for part in parts if part is not None)])
     return _Findings(found, chunk.numbers[[part is None for part in parts]])
 

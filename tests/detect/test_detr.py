@@ -11,10 +11,10 @@ from lift._boxes import iou_matrix
 from lift._config.detector import DetectorSettings
 from lift._detect.coco import CLASSES
 from lift._detect.detector import DETR_WEIGHTS, choose_detector
-from lift._detect.threads import map_on_threads
 from lift._errors import LiftError
 from lift._io.boxes.motchallenge import read_ground_truth
 from lift._io.weights.hub import fetch
+from lift._torch import map_on_threads
 
 transformers = pytest.importorskip("transformers")
 NO_BOXES = np.empty((0, 4))
@@ -51,7 +51,7 @@ def test_the_rearranged_network_equals_the_forward_pass_of_transformers(folder, 
 
     monkeypatch.setattr(detr, "fast_bfloat16", lambda device: False)
     rgb = np.random.default_rng(0).integers(0, 256, (96, 130, 3), np.uint8)
-    probabilities, boxes = detr.DetrNetwork(folder, 96, "cpu").forward(rgb)
+    probabilities, boxes = detr.DetrNetwork(folder, 96, torch.device("cpu")).forward(rgb)
 
     model = transformers.DetrForObjectDetection.from_pretrained(folder).eval()
     inputs = transformers.DetrImageProcessor(do_resize=False)(images=rgb, return_tensors="pt")
@@ -81,6 +81,12 @@ def test_the_number_of_threads_changes_nothing(look, street):
     assert results[0].boxes.tobytes() == results[1].boxes.tobytes()
 
 
+def test_a_gpu_that_fails_is_not_taken_for_damaged_weights(folder, monkeypatch):
+    monkeypatch.setattr("lift._torch._probe", lambda device: None)
+    with pytest.raises(LiftError, match=r"^--device cuda:99: the network runs on the CPU"):
+        choose_detector(DetectorSettings()).load("cuda:99")
+
+
 def test_a_damaged_model_is_named(folder, tmp_path):
     shutil.copy(folder / "config.json", tmp_path)
     (tmp_path / "model.safetensors").write_bytes(b"cut short")
@@ -89,10 +95,12 @@ def test_a_damaged_model_is_named(folder, tmp_path):
 
 
 def test_a_failed_download_names_the_setting(monkeypatch):
-    def refuse(*arguments):
+    def refuse(*arguments, **options):
         raise OSError("no route to host")
 
-    monkeypatch.setattr(huggingface_hub, "try_to_load_from_cache", lambda *arguments: None)
+    monkeypatch.setattr(
+        huggingface_hub, "try_to_load_from_cache", lambda *arguments, **options: None
+    )
     monkeypatch.setattr(huggingface_hub, "hf_hub_download", refuse)
     with pytest.raises(LiftError, match=r"Cannot download .* detector\.checkpoint"):
         choose_detector(DetectorSettings()).load("cpu")

@@ -19,6 +19,7 @@ from lift._errors import LiftError
 
 IMAGE = np.random.default_rng(0).integers(0, 256, (128, 192, 3), np.uint8)
 BOXES = np.array([[30.0, 20, 30, 70], [100, 40, 50, 60]])
+CPU = torch.device("cpu")
 SIZE = 64  # half the image's height
 
 
@@ -42,7 +43,7 @@ def forward(model):
 
 def test_its_own_finds_equal_the_forward_pass_of_torchvision(model):
     boxes, scores = forward(model)
-    seen = FasterRcnnNetwork(model, SIZE, "cpu").look(IMAGE, BOXES)
+    seen = FasterRcnnNetwork(model, SIZE, CPU).look(IMAGE, BOXES)
     own = seen.take(seen.rows == FILLED)
     assert len(own) > 1
     np.testing.assert_allclose(own.boxes, boxes, atol=1e-3)
@@ -50,7 +51,7 @@ def test_its_own_finds_equal_the_forward_pass_of_torchvision(model):
 
 
 def test_corrected_boxes_equal_the_forward_pass_with_them_as_proposals(model, monkeypatch):
-    seen = FasterRcnnNetwork(model, SIZE, "cpu").look(IMAGE, BOXES)
+    seen = FasterRcnnNetwork(model, SIZE, CPU).look(IMAGE, BOXES)
     boxes, scores = choose_detector(DetectorSettings(network="faster_rcnn")).correct(seen, BOXES)
 
     proposals = box_convert(torch.tensor(BOXES / 2, dtype=torch.float32), "xywh", "xyxy")
@@ -88,6 +89,16 @@ def test_other_files_are_refused(tmp_path, content, message):
     torch.save(content, tmp_path / "other.pth")
     with pytest.raises(LiftError, match=message):
         model_from(tmp_path / "other.pth")
+
+
+def test_auto_leaves_a_gpu_that_fails(model, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("lift._torch._probe", lambda device: None)
+    monkeypatch.setattr("lift._torch._best_device", lambda: "cuda:99")
+    save_file(model.state_dict(), tmp_path / "model.safetensors")
+    settings = DetectorSettings(network="faster_rcnn", checkpoint=str(tmp_path), size=SIZE)
+    seen = choose_detector(settings).load("auto")(IMAGE[:32, :32], BOXES / 5)
+    assert set(seen.rows) >= {0, 1}
+    assert "cuda:99 fails" in caplog.text
 
 
 def test_a_failed_download_names_both_remedies(monkeypatch):

@@ -11,6 +11,11 @@ from lift._errors import LiftError
 _log = logging.getLogger("lift")
 _REPOSITORY = re.compile(r"\w[\w.-]*/\w[\w.-]*", re.ASCII)
 _FILE_SUFFIXES = {".safetensors", ".pt", ".pth", ".ts", ".jit", ".bin", ".ckpt", ".model", ".onnx"}
+# The commits that lift was measured with. A repository's owner can change its main branch.
+REVISIONS = {
+    "facebook/detr-resnet-50": "1d5f47bd3bdd2c4bbfa585418ffe6da5028b4c0b",
+    "timm/resnet18.a1_in1k": "491b427b45c94c7fb0e78b5474cc919aff584bbf",
+}
 
 
 def fetch(repo_or_path: str, filename: str, setting_name: str) -> Path:
@@ -48,13 +53,14 @@ def file_digest(path: Path) -> str:
 def _from_hub(repository: str, filename: str, setting_name: str) -> Path:
     import huggingface_hub as hub
 
+    revision = REVISIONS.get(repository)
     try:
         # hf_hub_download asks the hub for news even of a cached file, so look in the cache first.
-        cached = hub.try_to_load_from_cache(repository, filename)
+        cached = hub.try_to_load_from_cache(repository, filename, revision=revision)
         if isinstance(cached, str):
             return Path(cached)
         _log.info("Downloading %s of %s; later runs use the cached copy", filename, repository)
-        return Path(hub.hf_hub_download(repository, filename))
+        return Path(hub.hf_hub_download(repository, filename, revision=revision))
     except Exception as error:  # the hub, its HTTP client and Xet share no narrower base class
         raise LiftError(
             f"Cannot download {filename} of {repository}: {_reason(error)}. Set {setting_name} "

@@ -1,11 +1,11 @@
 import huggingface_hub
 import pytest
-import torch
 from huggingface_hub import constants, errors
 
+from lift._config.features import ReidSettings
+from lift._detect.detector import DETR_WEIGHTS
 from lift._errors import LiftError
-from lift._io.weights.hub import fetch
-from lift._torch import choose_device
+from lift._io.weights.hub import REVISIONS, fetch
 
 
 @pytest.fixture(autouse=True)
@@ -18,7 +18,7 @@ def hub_cache(tmp_path, monkeypatch):
 
 
 def fail_downloads(monkeypatch, error):
-    def download(*arguments):
+    def download(*arguments, **options):
         raise error
 
     monkeypatch.setattr(huggingface_hub, "hf_hub_download", download)
@@ -69,14 +69,21 @@ def test_offline_mode_is_named(monkeypatch):
         fetch("owner/net", "w", "reid.model")
 
 
-def test_auto_prefers_a_gpu(monkeypatch):
-    monkeypatch.setattr(torch.backends.mps, "is_available", lambda: False)
-    for available, expected in ((False, "cpu"), (True, "cuda")):
-        monkeypatch.setattr(torch.cuda, "is_available", lambda a=available: a)
-        assert choose_device("auto").type == expected
+@pytest.mark.parametrize("repository", [DETR_WEIGHTS, ReidSettings().model])
+def test_a_default_network_is_pinned_in_the_cache_and_on_the_hub(
+    repository, hub_cache, monkeypatch
+):
+    folder = hub_cache / f"models--{repository.replace('/', '--')}"
 
+    def download(repository, filename, revision):
+        file = folder / "snapshots" / revision / filename
+        file.parent.mkdir(parents=True)  # fails if it is asked twice
+        file.touch()
+        return file
 
-@pytest.mark.parametrize("name", ["gpu", "cuda:99", "meta", ""])
-def test_an_unusable_device_is_refused(name):
-    with pytest.raises(LiftError, match="--device"):
-        choose_device(name)
+    download(repository, "w", "0" * 40)
+    (folder / "refs").mkdir()
+    (folder / "refs" / "main").write_text("0" * 40)
+    monkeypatch.setattr(huggingface_hub, "hf_hub_download", download)
+    for _ in range(2):
+        assert fetch(repository, "w", "reid.model").parent.name == REVISIONS[repository]
