@@ -1,5 +1,7 @@
 """Small inputs whose every picture shows its own number."""
 
+import struct
+
 import av
 import cv2
 import numpy as np
@@ -56,13 +58,18 @@ def write_video(path, count=60, codec="libx264", options=(), rotation=0, times=N
     path.parent.mkdir(parents=True, exist_ok=True)
     with av.open(str(path), "w", options=muxer) as container:
         steady = {"g": "12", "sc_threshold": "0" if codec == "libx264" else "1000000000"}
+        if codec.startswith(("libvpx", "libx265")):
+            del steady["sc_threshold"]
         stream = container.add_stream(codec, rate=30, options=steady | dict(options))
         stream.codec_context.width, stream.codec_context.height = 64, 48
-        if rotation:
-            stream.set_display_rotation(rotation)
         for index in range(count):
             frame = av.VideoFrame.from_ndarray(picture(index + 1), format="bgr24")
             frame.pts = times[index] if times else index
             container.mux(stream.encode(frame))
         container.mux(stream.encode())
+    if rotation:  # into the track header's matrix, which older PyAVs cannot set
+        cos, sin = (round(65536 * f(np.radians(rotation))) for f in (np.cos, np.sin))
+        data = bytearray(path.read_bytes())
+        struct.pack_into(">5i", data, data.rindex(b"tkhd") + 44, cos, -sin, 0, sin, cos)
+        path.write_bytes(data)
     return path

@@ -22,9 +22,10 @@ _VP8_SHOW_FRAME = 0x10
 _MPEG4_PICTURE = b"\0\0\1\xb6"
 _MPEG4_STUB_BYTES = 20  # a picture marked "not coded" is no longer
 _JOINABLE_FORMATS = ("mpegts", "mpeg")  # cut and joined as bytes, with no regard to key frames
+_RUN_UP = 2 * REORDER  # packets decoded ahead of a doubtful one
 _PACKET = np.dtype(
     [(name, float) for name in ("pts", "dts", "duration", "size")]  # NaN for a missing timestamp
-    + [(name, bool) for name in ("key", "cut", "hidden", "stub")]
+    + [(name, bool) for name in ("key", "cut", "hidden", "stub", "placeholder")]
 )
 
 
@@ -39,7 +40,7 @@ class PacketIndex:
     keys: Array  # (k,) positions where decoding can begin; the first is 0
     key_marks: Array | None  # (k, 2) their timestamps and sizes; None if seeking is unsafe
     gradual: bool  # pictures are whole only some way past a key
-    joined: bool  # from several streams
+    irregular: bool  # packets and timestamps alone would give other pictures
 
     @property
     def length(self) -> int:
@@ -67,20 +68,23 @@ def index_packets(path: Path, stream: Any, first_picture: int) -> tuple[PacketIn
     packets, checksum, gradual = _scan(stream)
     stamps, tick = packets["pts"], float(stream.time_base or 0)
     kept = ~(packets["cut"] | packets["hidden"])
-    keys = np.union1d([0], np.flatnonzero(packets["key"] & ~packets["hidden"]))
+    is_key = packets["key"] & ~packets["hidden"] & ~packets["placeholder"]
+    keys = np.union1d([0], np.flatnonzero(is_key))
     restarts, joins = _breaks(packets["dts"] * tick, stream.container.format.name)
     parts = np.searchsorted(restarts, np.arange(len(packets)), "right")
     rising = (np.diff(stamps[keys]) > 0) | (np.diff(parts[keys]) > 0)
     sound = rising.all() and not np.isnan(stamps[keys]).any()
     reorders = stream.codec_context.has_b_frames
     untold = np.isnan(stamps[kept]).any() or (reorders and (np.diff(stamps[kept]) > 0).all())
-    ordered = bool(sound and (packets["cut"].any() or not untold))
+    # FFmpeg guesses most stamps of a program stream and all of packed pictures, at times wrongly.
+    guessed = packets["placeholder"].any() or (reorders and stream.container.format.name == "mpeg")
+    ordered = bool(sound and not guessed and (packets["cut"].any() or not untold))
 
     doubts = [*joins, *np.flatnonzero(packets["stub"])]
-    starts_cleanly = packets["key"][0] and (not reorders or (ordered and stamps.argmin() == 0))
+    starts_cleanly = is_key[0] and (not reorders or (ordered and stamps.argmin() == 0))
     if first_picture or not starts_cleanly:
         doubts += [0, first_picture]
-    judged, decoded = _decode_around(path, doubts, packets["key"])
+    judged, decoded = _decode_around(path, doubts, is_key)
     counts = np.where(judged, np.bincount(decoded, minlength=len(packets)), kept)
 
     rows = np.repeat(np.arange(len(packets)), counts)
@@ -92,12 +96,15 @@ def index_packets(path: Path, stream: Any, first_picture: int) -> tuple[PacketIn
     positions, firsts = np.unique(sources, return_index=True)
     shown[positions] = firsts
 
-    # Pictures from before a join may still come out after the first key that follows it.
-    after_join = np.isin(np.arange(len(keys)), np.searchsorted(keys, joins))
-    keys = keys[(keys == 0) | ((counts[keys] > 0) & ~after_join)]
+    # What comes out around a join depends on where decoding began, so it begins where it did here.
+    usable = counts[keys] > 0
+    for join in joins:
+        usable[np.searchsorted(keys, join - _RUN_UP, "right") : np.searchsorted(keys, join) + 1] = 0
+    keys = keys[(keys == 0) | usable]
     seekable = sound and not len(restarts)
     marks = np.column_stack([stamps[keys], packets["size"][keys]]) if seekable else None
-    index = PacketIndex(checksum, sources, shown, ordered, keys, marks, gradual, bool(len(joins)))
+    irregular = bool(gradual or guessed or len(joins))
+    index = PacketIndex(checksum, sources, shown, ordered, keys, marks, gradual, irregular)
 
     if np.isnan(stamps[keys]).all():
         return index, Clock(np.zeros(0), None)
@@ -113,17 +120,18 @@ def _scan(stream: Any) -> tuple[Array, int, bool]:
     for packet in demux(stream):
         data = bytes(packet)
         checksum = zlib.crc32(data, checksum)
-        hidden = stub = False
+        hidden = stub = placeholder = False
         if headers:
             hidden = headers.is_second_field(data, packet.is_keyframe)
         elif codec == "vp8":
             hidden = not data[0] & _VP8_SHOW_FRAME
         elif codec == "mpeg4":
-            # After a packet with two pictures, a stub only holds the second one's place.
-            stub = len(data) <= _MPEG4_STUB_BYTES and not packed
-            packed = data.count(_MPEG4_PICTURE) > 1
+            stub, twin = len(data) <= _MPEG4_STUB_BYTES, data.count(_MPEG4_PICTURE) > 1
+            # DivX packs two pictures in a packet. The next stub is shown, but is never a real key.
+            placeholder, packed = stub and packed, twin or (packed and not stub)
+            stub &= not placeholder
         numbers = (packet.pts, packet.dts, packet.duration or 0, len(data))
-        rows.append((*numbers, packet.is_keyframe, packet.is_discard, hidden, stub))
+        rows.append((*numbers, packet.is_keyframe, packet.is_discard, hidden, stub, placeholder))
     return np.array(rows, _PACKET), checksum, bool(headers and headers.refreshes_gradually)
 
 
@@ -149,7 +157,7 @@ def _decode_around(path: Path, doubts: list[int], is_key: Array) -> tuple[Array,
         end = (later[0] if len(later) else len(is_key)) + REORDER
         judged[max(position - REORDER, 0) : end] = True
         # More is fed than judged, since a stretch loses pictures at its own two ends.
-        start = keys[np.searchsorted(keys, max(position - 2 * REORDER, 0), "right") - 1]
+        start = keys[np.searchsorted(keys, max(position - _RUN_UP, 0), "right") - 1]
         fed[start : end + 2] = True
     decoded: list[int] = []
     if doubts:

@@ -13,6 +13,8 @@ _PAUSE_STEPS = 5
 _PAUSE_SECONDS = 0.5
 _MOST_STEPS = 0.75  # not the median, which is near 0 where pictures were stamped in bursts
 _AGREEMENT = 0.01  # a stated rate this near the measured one is the more exact of the two
+_SLIP = 2  # frames by which rounded, guessed or cut-off timestamps may misstate a whole stream
+_MOST_SLIP = 0.1  # as a share of a very short one
 
 
 def is_pause(steps: Array) -> Array:
@@ -22,12 +24,12 @@ def is_pause(steps: Array) -> Array:
     return steps > max(_PAUSE_STEPS * usual, usual + _PAUSE_SECONDS)
 
 
-def frame_rate(times: Array, stated: Iterable[float], tick: float) -> float | None:
+def frame_rate(times: Array, stated: Iterable[float]) -> float | None:
     """Frames a second while the recording runs, or None if the `times` do not tell.
 
-    `stated` are the header's rates, and `tick` is the resolution of the times.
+    `stated` are the header's rates.
 
-    >>> frame_rate(np.array([0, 0.04, 0.08, 60, 60.04]), [1000, 25], 0.001)
+    >>> frame_rate(np.array([0, 0.04, 0.08, 60, 60.04]), [1000, 25])
     25
     """
     steps = np.diff(times)
@@ -36,7 +38,7 @@ def frame_rate(times: Array, stated: Iterable[float], tick: float) -> float | No
         return None
     measured = len(steps) / seconds
     nearest = min(stated, key=lambda rate: abs(rate - measured), default=measured)
-    if abs(nearest / measured - 1) <= _AGREEMENT + tick / seconds:
+    if abs(measured / nearest - 1) <= _AGREEMENT + min(_SLIP / len(steps), _MOST_SLIP):
         return nearest
     return measured if limits.FPS[0] <= measured <= limits.FPS[1] else None
 

@@ -38,7 +38,7 @@ class Video:
     def fingerprint(self) -> str:
         parts = [f"{self.index.checksum:08x}", self.index.length, self.quarter_turns]
         # What changes the pictures counts only where it applies, so that other caches stay valid.
-        if self.index.gradual or self.index.joined:
+        if self.index.irregular:
             parts.append("irregular")
         if self.levels != FULL_RANGE:
             parts += self.levels
@@ -107,7 +107,7 @@ def open_video(path: Path) -> Video:
 
 def _frame_rate(stream: Any, clock: Clock) -> float | None:
     stated = [float(rate) for rate in (stream.average_rate, stream.guessed_rate) if rate]
-    measured = timing.frame_rate(clock.times, stated, float(stream.time_base or 0))
+    measured = timing.frame_rate(clock.times, stated)
     # Without timestamps, the average is FFmpeg's default of 25, not the stream's own rate.
     return measured or (stated[-1] if stated else None)
 

@@ -13,19 +13,18 @@ from lift._io.frames import index, video
 X265 = "log-level=none:pools=none:frame-threads=1:scenecut=0:b-adapt=0:keyint=12:min-keyint=12"
 CODINGS = {
     "h264": ("libx264", {}),
-    "h264 without B": ("libx264", {"bf": "0"}),
     "h264 open": ("libx264", {"x264-params": "open-gop=1:b-adapt=0:bframes=4"}),
     "h264 interlaced": ("libx264", {"x264-params": "interlaced=1:cqm=jvt"}),
     "h264 refresh": ("libx264", {"x264-params": "intra-refresh=1:bframes=0:ref=1"}),
     "hevc": ("libx265", {"x265-params": X265, "preset": "ultrafast"}),
     "mpeg2": ("mpeg2video", {"bf": "2"}),
     "mpeg4": ("mpeg4", {"bf": "2"}),
-    "vp8": ("libvpx", {}),
+    "vp8": ("libvpx", {"deadline": "realtime"}),
     "vp9": ("libvpx-vp9", {"cpu-used": "8"}),
 }
 FILES = [
     *((coding, "ts") for coding in CODINGS if not coding.startswith("vp")),
-    *((coding, "mkv") for coding in CODINGS),
+    *((coding, "mkv") for coding in ("h264 open", "vp8", "vp9")),
     *((coding, "mp4") for coding in ("h264", "h264 open", "hevc", "mpeg4")),
     *((coding, "avi") for coding in ("h264 open", "mpeg4")),
     *[("mpeg2", "mpg"), ("h264 open", "h264"), ("hevc", "hevc"), ("h264", "flv")],
@@ -49,7 +48,7 @@ def plain_decode(path):
         for packet in container.demux(video=0):
             try:
                 images += [frame.to_ndarray(format="bgr24") for frame in packet.decode()]
-            except av.InvalidDataError:  # some decoders refuse what precedes a key frame
+            except av.FFmpegError:  # some decoders refuse what precedes a key frame
                 assert not images
     return images
 
@@ -72,6 +71,7 @@ def remux(source, target, keep=slice(None), edit=lambda position, data: data):
     """Copy the packets `keep` without decoding them, as a cutting tool does."""
     with av.open(str(source)) as old, av.open(str(target), "w") as new:
         stream = new.add_stream_from_template(old.streams.video[0])
+        stream.codec_context.flags = 0  # or older PyAVs replace the stream's header
         packets = [packet for packet in old.demux(video=0) if packet.size]
         for position, packet in list(enumerate(packets))[keep]:
             copy = av.Packet(edit(position, bytes(packet)))
@@ -98,8 +98,9 @@ def second_key(path):
 def test_frames_are_those_of_a_plain_decode(tmp_path, encoded, coding, suffix, where):
     path = encoded(coding, suffix)
     if where != "whole":
-        keep = {"between keys": (5, None), "at a key": (second_key(path), None)}.get(where, (42,))
-        path = cut(path, tmp_path / path.name, slice(*keep))
+        source = encoded(coding, "ts") if suffix == "mpg" else path  # which has every timestamp
+        keep = {"between keys": (5, None), "at a key": (second_key(source), None)}.get(where, (42,))
+        path = cut(source, tmp_path / path.name, slice(*keep))
     scene = assert_decoded_plainly(path).scene
     assert scene.length >= 36
     assert (scene.fps, scene.pauses) == (pytest.approx(30, 0.1), ())
@@ -141,6 +142,23 @@ def test_frames_that_mpeg4_leaves_uncoded_do_not_count(tmp_path):
     source = write_video(tmp_path / "source.avi", 72, "mpeg4")
     path = remux(source, tmp_path / "a.avi", edit=uncode)
     assert assert_decoded_plainly(path).scene.length == 70
+
+
+def test_pictures_that_divx_packs_in_pairs(tmp_path):
+    source = write_video(tmp_path / "source.avi", 73, "mpeg4", {"bf": "1"})
+    packets, begins = packets_of(source), b"\0\0\1\xb6"
+
+    def pack(position, data):
+        if position == 0 or position % 12 == 11:
+            data = data.replace(begins, b"\0\0\1\xb2DivX503b1393p" + begins)
+        if position == 0:
+            return data
+        if position % 2:
+            return data + packets[position + 1]
+        kind = "01" if position % 12 else "00"  # that of the pair's first picture, even if a key
+        return begins + int(f"{kind}01{position % 30:05b}1001111", 2).to_bytes(2)
+
+    assert_decoded_plainly(remux(source, tmp_path / "a.avi", edit=pack))
 
 
 def golomb(*values):

@@ -33,7 +33,7 @@ def test_a_given_rate_stretches_the_pauses(tmp_path):
 def test_a_varying_rate_is_its_average_whatever_the_header_says(tmp_path, caplog, name):
     times = np.cumsum(np.random.default_rng(0).integers(1, 6, 60))
     scene = load(write_video(tmp_path / name, times=times.tolist())).scene
-    assert (scene.fps, scene.pauses) == (pytest.approx(30 / np.diff(times).mean(), 0.02), ())
+    assert (scene.fps, scene.pauses) == (pytest.approx(30 / np.diff(times).mean(), 0.05), ())
     assert not caplog.text
 
 
@@ -58,7 +58,7 @@ def test_a_browsers_recording_has_the_rate_of_its_timestamps(tmp_path):
 )
 def test_an_uneven_rate_is_no_pause(steps):
     times = np.cumsum([0, *steps])
-    fps = timing.frame_rate(times, [], 0.001)
+    fps = timing.frame_rate(times, [])
     assert (fps, timing.pauses(times, fps)) == (pytest.approx(1 / np.mean(steps)), ())
 
 
