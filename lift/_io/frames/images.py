@@ -62,8 +62,9 @@ class ImageFolder:
         """The range in use, if the images have more than 8 bits."""
         paths = list(self._paths())
         sampled = (self._decode(paths[index], half=False) for index in sample_of(len(paths)))
-        readable = (image for image in sampled if image is not None)
-        return levels_in_use(takewhile(lambda image: image.dtype != np.uint8, readable))
+        readable: Iterator[Array] = (image for image in sampled if image is not None)
+        deep = takewhile(lambda image: image.dtype != np.uint8, readable)
+        return levels_in_use(deep)
 
     def _paths(self) -> Iterator[Path]:
         return (self.folder / name for name in self.names.values())

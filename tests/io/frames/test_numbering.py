@@ -24,8 +24,8 @@ CODINGS = {
 }
 FILES = [
     *((coding, "ts") for coding in CODINGS if not coding.startswith("vp")),
-    *((coding, "mkv") for coding in ("h264 open", "vp8", "vp9")),
-    *((coding, "mp4") for coding in ("h264", "h264 open", "hevc", "mpeg4")),
+    *((coding, "mkv") for coding in ("h264 open", "mpeg4", "vp8", "vp9")),
+    *((coding, "mp4") for coding in ("h264", "h264 open", "hevc")),
     *((coding, "avi") for coding in ("h264 open", "mpeg4")),
     *[("mpeg2", "mpg"), ("h264 open", "h264"), ("hevc", "hevc"), ("h264", "flv")],
 ]
