@@ -8,7 +8,7 @@ import click
 
 from lift._cli.options import FOLDER, no_notes_option
 
-log = logging.getLogger("lift")
+_log = logging.getLogger("lift")
 
 
 @click.command("demo")
@@ -43,12 +43,12 @@ def demo_command(ctx: click.Context, output: Path, no_images: bool) -> None:
     _run(ctx, "eval", clip, result)
     _run(ctx, "render", clip, result, "-o", video)
     _run(ctx, "report", clip, result, "-o", report)
-    log.info("\nPlay the video, and open the report in a browser.")
+    _log.info("\nPlay the video, and open the report in a browser.")
 
 
 def _run(ctx: click.Context, name: str, *arguments: object) -> None:
     words = [str(argument) for argument in arguments]
-    log.info("\n$ lift %s", shlex.join([name, *words]))
+    _log.info("\n$ lift %s", shlex.join([name, *words]))
     root = ctx.find_root()
     assert isinstance(root.command, click.Group)
     command = root.command.get_command(root, name)

@@ -101,12 +101,15 @@ def settings_options(*, without: tuple[str, ...] = ()) -> Callable[[Command], Co
     return decorate
 
 
+fps_option = click.option(
+    "--fps", type=float, metavar="N", help="Frames a second, if input does not say."
+)
 input_options = stacked(
     click.argument("paths", metavar="PATH...", type=PATH, nargs=-1, required=True),
     click.option(
         "--detections", type=PATH, metavar="FILE", help="Boxes, for input that does not carry them."
     ),
-    click.option("--fps", type=float, metavar="N", help="Frames a second, if input does not say."),
+    fps_option,
 )
 device_option = click.option(
     "--device",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from lift._cli.options import FILE, PATH, no_notes_option, stacked
+from lift._cli.options import FILE, PATH, fps_option, no_notes_option, stacked
 
 if TYPE_CHECKING:
     from lift._io.sequences.sequence import Sequence
@@ -17,7 +17,7 @@ result_options = stacked(
     click.option("--gt", type=FILE, help="Ground truth, if it is not the sequence's gt/gt.txt."),
     click.option("--no-gt", is_flag=True, help="Show no errors, even if there is ground truth."),
     click.option("--detections", type=PATH, metavar="FILE", help="As given to `lift track`."),
-    click.option("--fps", type=float, metavar="N", help="Frames a second, if input does not say."),
+    fps_option,
     no_notes_option,
 )
 

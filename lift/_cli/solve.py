@@ -58,8 +58,9 @@ def solve_command(
       lift solve problem.json --solver exact --time-limit 60 --json
     """
     from lift._api.solver import solve
+    from lift._io.files.atomic import write_text
     from lift._io.files.outputs import refuse_overwriting
-    from lift._io.problems.problem_file import frames_path, paths_text, write_paths
+    from lift._io.problems.problem_file import frames_path, paths_text
 
     refuse_overwriting([output] if output else [], [file, frames_path(file)])
     answer = solve(file, solver=solver, backend=backend, time_limit=time_limit)
@@ -73,4 +74,4 @@ def solve_command(
         if not output:
             click.echo(paths_text(answer.paths), nl=False)
     if output:
-        write_paths(output, answer.paths)
+        write_text(output, paths_text(answer.paths))

@@ -12,7 +12,7 @@ from lift._io.weights.hub import fetch
 _MARK = ".lift-demo"
 _SEED = 5  # the first with which nobody stays hidden for more than 2 s
 
-log = logging.getLogger("lift")
+_log = logging.getLogger("lift")
 
 
 def write_demo_clip(output: Path) -> Path:
@@ -22,7 +22,7 @@ def write_demo_clip(output: Path) -> Path:
     if taken and not (clip / _MARK).exists():
         raise LiftError(f"{taken[0]}: the demo did not make this. Give -o another folder.")
     write_text(clip / _MARK, "`lift demo` made this folder and may replace it.\n")
-    log.info("Drawing people who cross a square, with detections and ground truth, in %s", clip)
+    _log.info("Drawing people who cross a square, with detections and ground truth, in %s", clip)
     return write_clip(clip, _SEED)
 
 
@@ -31,6 +31,6 @@ def has_reid_weights() -> bool:
     try:
         fetch(Settings().reid.model, "model.safetensors", "reid.model")
     except LiftError as error:
-        log.warning("%s\nThe demo goes on with boxes alone.", error)
+        _log.warning("%s\nThe demo goes on with boxes alone.", error)
         return False
     return True

@@ -12,10 +12,11 @@ from lift._io.boxes.table import Table
 
 _log = logging.getLogger("lift")
 _NO_ID = -1
-_LEAST_COVERAGE = 2 / 3
+_LEAST_COVERAGE = 2 / 3  # of the labelled frames; a result for half a sequence has less
 
 
 def checked_truth(table: Table, protocol: Protocol | None = None) -> GroundTruth:
+    """The labels, each with an id and no id twice in a frame."""
     truth = as_ground_truth(table)
     considered = table.columns.get("score", np.ones(len(table.places))) != 0
     table.refuse(
@@ -52,7 +53,7 @@ def checked_tracks(table: Table) -> Tracks:
 
 
 def warn_of_coverage(source: str, labelled: Array, tracked: Array, length: int | None) -> None:
-    """`labelled` and `tracked` are the sorted frames of the two sides' rows."""
+    """Warn if the result's sorted frames overshoot the labels', or cover too few of them."""
     if not len(tracked):
         _log.warning("%s: the result is empty, so every label is missed", source)
     if not len(labelled) or not len(tracked):

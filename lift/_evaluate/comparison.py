@@ -14,9 +14,9 @@ from lift._data import Array, GroundTruth, Tracks
 from lift._errors import LiftError
 from lift._evaluate.protocol import Protocol, distractors, scored_labels
 
-MIN_IOU = 0.5
+MIN_IOU = 0.5  # the benchmarks' threshold for a match
 EPSILON = float(np.finfo(float).eps)  # trackeval's allowance at a threshold
-_MOST_OVERLAPS = 50_000_000
+_MOST_OVERLAPS = 50_000_000  # 24 bytes each
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ class Frame:
 
 @dataclass(frozen=True)
 class Comparison:
+    """A sequence's scored labels and boxes, and their overlaps."""
+
     frames: list[Frame]  # those that hold a box; no metric depends on the others
     truth_sizes: Array  # scored boxes of each true identity
     track_sizes: Array  # scored boxes of each track
@@ -47,7 +49,7 @@ class Comparison:
 def compare(
     truth: GroundTruth, tracks: Tracks, length: int | None = None, protocol: Protocol | None = None
 ) -> Comparison:
-    """Leave out ignored labels, boxes on distractors, and boxes after the sequence's `length`."""
+    """The comparison, without ignored labels, boxes on distractors and boxes after `length`."""
     scored, distracting = scored_labels(truth, protocol), distractors(truth, protocol)
     truth_boxes, track_boxes = _through_corners(truth.boxes), _through_corners(tracks.boxes)
     numbers = np.union1d(truth.frames, tracks.frames)

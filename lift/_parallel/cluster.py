@@ -21,7 +21,7 @@ _log = logging.getLogger("lift")
 
 
 class Cluster:
-    """`Workers` behind a scheduler, which itself gives a dead worker's calls to the others."""
+    """Workers behind a Dask scheduler, which itself gives a dead worker's calls to the others."""
 
     def __init__(self, address: str, shared_folders: Iterable[Path]) -> None:
         self._address, self._client = address, _connect(address)

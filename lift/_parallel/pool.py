@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 from lift._errors import LiftError
 from lift._parallel.workers import Call, Forwarder, Progress
 
-_ATTEMPTS = 2
+_ATTEMPTS = 2  # a call that kills two workers would kill any
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")
 _log = logging.getLogger("lift")
 
@@ -35,7 +35,7 @@ def usable_cores() -> int:
 
 
 class Pool:
-    """`Workers` that share the cores evenly. A process starts when there is work for it."""
+    """Processes that share the cores evenly. Each starts when there is work for it."""
 
     def __init__(self, count: int) -> None:
         self.count = count

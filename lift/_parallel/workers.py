@@ -31,7 +31,7 @@ class Workers(Protocol):
 def spread_over(
     workers: Workers, function: Callable[[Any], Any], items: Iterable[Any]
 ) -> Iterator[Any]:
-    """`map`, with the calls shared among `workers`."""
+    """The results of `function` in order, as from `map`, but computed by `workers`."""
     waiting = deque(workers.submit(partial(_apply, function, i), no_progress) for i in items)
     try:
         while waiting:

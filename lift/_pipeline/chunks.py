@@ -18,11 +18,11 @@ from lift._pipeline.context import Context, frames_key
 if TYPE_CHECKING:
     from lift._features.appearance.embedder import Embedder
 
-_FRAMES = 200
+_FRAMES = 200  # a chunk: the most work that a stopped run loses
 
 
 @dataclass(frozen=True)
-class Network:
+class ReidNetwork:
     """What another process needs to load the re-id network."""
 
     path: Path
@@ -38,6 +38,8 @@ class Network:
 
 @dataclass(frozen=True)
 class Chunk:
+    """Consecutive frames, and all that another process needs to scan them."""
+
     store: Store
     images: Frames
     scene: Scene
@@ -47,7 +49,7 @@ class Chunk:
     frames: Array  # (n,) of the boxes from frame `first - 1` to `last`
     boxes: Array  # (n, 4)
     wanted: Array  # (n,) bool: the boxes to embed
-    network: Network | None
+    network: ReidNetwork | None
     camera: str
 
     @property
@@ -68,7 +70,7 @@ class Scan:
 
 
 def plan_chunks(
-    context: Context, detections: Detections, crops: Array, network: Network | None, camera: str
+    context: Context, detections: Detections, crops: Array, network: ReidNetwork | None, camera: str
 ) -> list[Chunk]:
     """Chunks that cover the video, and embed the detections in the rows `crops`."""
     images, scene = context.sequence.frames, context.sequence.scene
@@ -93,7 +95,7 @@ def scan(chunk: Chunk) -> Scan:
 
 
 def scan_for_motion(chunk: Chunk) -> Scan:
-    """`scan` for another process: the bulky descriptors stay in the store."""
+    """A `scan` without the descriptors, which are too bulky to send back from another process."""
     return replace(scan(chunk), descriptors=np.empty(0))
 
 
@@ -125,7 +127,7 @@ def _decode(chunk: Chunk, measures: Array, readable: Array) -> Iterator[Array]:
 
 
 @lru_cache(maxsize=1)
-def _embedder(network: Network) -> "Embedder":
+def _embedder(network: ReidNetwork) -> "Embedder":
     from lift._features.appearance.embedder import Embedder
 
     return Embedder(network.path, network.settings, network.device)

@@ -15,17 +15,17 @@ from lift._detect.findings import slivers
 from lift._detect.scores import confidences
 from lift._errors import LiftError
 from lift._pipeline.context import Context, frames_key
-from lift._pipeline.detector_pass import look_at_frames
+from lift._pipeline.detector_pass import detector_pass
 
 _MIN_REFINED = 0.5  # this and the next are the paper's
 _MAX_IOU = 0.6
-_SUSPICIOUS_SHARE = 0.1
+_SUSPICIOUS_SHARE = 0.1  # if fewer boxes are confirmed, the classes are probably wrong
 _log = logging.getLogger("lift")
 
 
 def detect(context: Context, settings: DetectorSettings) -> Detections:
     """The objects of the chosen classes. A score of 0.5 is doubtful, whichever network gave it."""
-    seen, _ = _look(context, settings, None)
+    seen, _ = _run_detector(context, settings, None)
     return _objects(context, seen.take(seen.scores >= settings.min_score))
 
 
@@ -34,7 +34,7 @@ def refine(context: Context, detections: Detections, settings: DetectorSettings)
     if not len(detections):
         return detections
     detector = choose_detector(settings)
-    seen, unreadable = _look(context, settings, detections)
+    seen, unreadable = _run_detector(context, settings, detections)
     unchecked = np.isin(detections.frames, unreadable)
     boxes = detections.boxes.copy()
     scores = np.where(unchecked, confidences(detections.scores)[0], 0)
@@ -57,7 +57,7 @@ def extend_visually(
     detector: DetectorSettings,
     visual: VisualSettings,
 ) -> Tracks:
-    """`tracks` with boxes added in their gaps and past their ends, where the frames show them.
+    """The tracks with boxes added in their gaps and past their ends, where the frames show them.
 
     `shifts` (length + 1, 2) is the background's displacement from frame f - 1 to f.
     """
@@ -72,7 +72,7 @@ def extend_visually(
         context.sequence.scene,
         context.sequence.detections,
     )
-    seen, _ = _look(context, detector, given, sparse=True)
+    seen, _ = _run_detector(context, detector, given, sparse=True)
     assert images is not None
     found = _objects(context, seen)
     if given is not None:  # the user's class numbers need not be COCO's
@@ -90,10 +90,10 @@ def _objects(context: Context, seen: Detections) -> Detections:
     return suppress(seen.take(real), _MAX_IOU)
 
 
-def _look(
+def _run_detector(
     context: Context, settings: DetectorSettings, asked: Detections | None, sparse: bool = False
 ) -> tuple[Detections, Array]:
     if context.sequence.frames is None:
         raise LiftError(f"{context.sequence.name}: the detector needs frames, and there are none.")
     classes = class_numbers(settings.classes)
-    return look_at_frames(context, choose_detector(settings), classes, asked, sparse)
+    return detector_pass(context, choose_detector(settings), classes, asked, sparse)

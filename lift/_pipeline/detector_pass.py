@@ -42,7 +42,7 @@ class _Findings:
     unreadable: Array  # frame numbers
 
 
-def look_at_frames(
+def detector_pass(
     context: Context, detector: Detector, classes: list[int], asked: Detections | None, sparse: bool
 ) -> tuple[Detections, Array]:
     """What the network sees of `classes`, with calibrated scores, and the frames it cannot read.
@@ -64,10 +64,10 @@ def look_at_frames(
             keep(chunk, part)
     if missing := [chunk for chunk in chunks if chunk.key not in seen]:
         detector.prepare()
-        watch = _Watch(context, detector, sum(len(chunk.numbers) for chunk in missing))
-        for chunk, part in zip(missing, context.spread(_cached_look, missing), strict=True):
+        forecast = _Forecast(context, detector, sum(len(chunk.numbers) for chunk in missing))
+        for chunk, part in zip(missing, context.spread(_cached_findings, missing), strict=True):
             keep(chunk, part)
-            watch.advance(len(chunk.numbers))
+            forecast.advance(len(chunk.numbers))
 
     found = Detections.concatenate([no_findings(), *(seen[chunk.key] for chunk in chunks)])
     found = found.take(np.argsort(found.frames, kind="stable"))
@@ -78,11 +78,11 @@ def look_at_frames(
 
 
 def _plan(context: Context, detector: Detector, asked: Detections, sparse: bool) -> list[_Chunk]:
-    """A chunk holds every third frame of a block, so that sparse and full passes share chunks."""
+    """The chunks. Each has every third frame of a block, so sparse and full passes share them."""
     images, scene = context.sequence.frames, context.sequence.scene
     assert images is not None
     identity = detector.identity()
-    shared = digest(_look, type(detector), identity, frames_key(images))
+    shared = digest(_findings, type(detector), identity, frames_key(images))
     phases = 1 if sparse and scene.fps >= _SPARSE_FPS else _STRIDE
     chunks = []
     for first in range(1, scene.length + 1, _BLOCK):
@@ -100,18 +100,18 @@ def _plan(context: Context, detector: Detector, asked: Detections, sparse: bool)
     return chunks
 
 
-def _cached_look(chunk: _Chunk) -> _Findings:
+def _cached_findings(chunk: _Chunk) -> _Findings:
     if (part := chunk.store.load(_STAGE, chunk.key)) is None:  # another run may have got there
-        chunk.store.save(_STAGE, chunk.key, part := _look(chunk))
+        chunk.store.save(_STAGE, chunk.key, part := _findings(chunk))
     return part
 
 
-def _look(chunk: _Chunk) -> _Findings:
+def _findings(chunk: _Chunk) -> _Findings:
     from lift._torch import map_on_threads
 
     look = _network(chunk.detector, chunk.identity, chunk.device)
 
-    def look_at(frame: tuple[int, Array | None]) -> Detections | None:
+    def detect(frame: tuple[int, Array | None]) -> Detections | None:
         number, image = frame
         if image is None:
             return None
@@ -119,7 +119,7 @@ def _look(chunk: _Chunk) -> _Findings:
         return replace(found, frames=np.full(len(found), number, np.int64))
 
     frames = zip(chunk.numbers.tolist(), chunk.images.read(chunk.numbers), strict=True)
-    parts = list(map_on_threads(look_at, frames, _MOST_THREADS))
+    parts = list(map_on_threads(detect, frames, _MOST_THREADS))
     found = Detections.concatenate([no_findings(), *(part for part in parts if part is not None)])
     return _Findings(found, chunk.numbers[[part is None for part in parts]])
 
@@ -130,19 +130,19 @@ def _network(detector: Detector, identity: tuple[object, ...], device: str) -> L
     return detector.load(device)
 
 
-class _Watch:
+class _Forecast:
     """Says how long the pass will take: a forecast first, then the measured pace if it differs."""
 
     def __init__(self, context: Context, detector: Detector, frames: int) -> None:
         self._context, self._frames, self._left = context, frames, frames
         self._started = time.monotonic()
-        self._forecast = frames * detector.seconds_a_frame(context.sequence.scene)
+        self._expected = frames * detector.seconds_a_frame(context.sequence.scene)
         self._corrected = False
-        if self._forecast >= _LONG_RUN:
+        if self._expected >= _LONG_RUN:
             _log.info(
                 "%s: detecting in %d frames; expect about %s on one CPU core, less on several or "
                 "on a GPU. If you stop it, the same command resumes",
-                *(context.sequence.name, frames, _duration(self._forecast)),
+                *(context.sequence.name, frames, _duration(self._expected)),
             )
         self.advance(0)
 
@@ -155,7 +155,7 @@ class _Watch:
         self._corrected = True
         total = (time.monotonic() - self._started) * self._frames / done
         # In a short run, the time to load the network would pass for a slow pace.
-        if total >= 10 * _LONG_RUN and not 0.5 < total / self._forecast < 2:
+        if total >= 10 * _LONG_RUN and not 0.5 < total / self._expected < 2:
             rest = _duration(total * self._left / self._frames)
             _log.info(
                 "%s: at this pace, detecting takes %s more", self._context.sequence.name, rest

@@ -48,7 +48,7 @@ class DetectionPaths:
 
 
 class Run:
-    """`detections`, `cues`, `problem`, `assigned` and `tracks` are the five stages' results."""
+    """One sequence's five stages: `detections`, `cues`, `problem`, `assigned` and `tracks`."""
 
     def __init__(
         self, context: Context, settings: Settings, constraints: Constraints | None = None

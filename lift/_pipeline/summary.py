@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from lift._data import Array, Tracks
+from lift._io.results.summary_reader import FORMAT
 from lift._pipeline.run import Run
 
-FORMAT = 1
-_QUESTIONS = 100
+_QUESTIONS = 100  # as many as the report shows
 
 
 def summarise(run: Run, tracks: Tracks) -> dict[str, Any]:
-    """`tracks` are the run's `assigned` or its `tracks`."""
+    """The summary of a run whose result is `tracks`: its `assigned`, or its `tracks`."""
     added = added_boxes(run.assigned, tracks)
     sequence, scene = run.context.sequence, run.context.sequence.scene
     return {

@@ -77,14 +77,14 @@ def _from_frames(
     # These import OpenCV, which a run on boxes alone does without.
     from lift._features.camera.from_frames import camera_motion
     from lift._features.crops import in_view
-    from lift._pipeline.chunks import Network, plan_chunks, scan, scan_for_motion
+    from lift._pipeline.chunks import ReidNetwork, plan_chunks, scan, scan_for_motion
 
     scene = context.sequence.scene
     rows, network = np.empty(0, np.int64), None
     if reid and len(detections):
         rows = _choose(context, detections, tracklets, in_view(detections.boxes, scene), reid)
         path = fetch(reid.model, "model.safetensors", "reid.model")
-        network = Network(path, file_digest(path), reid, context.device)
+        network = ReidNetwork(path, file_digest(path), reid, context.device)
     chunks = plan_chunks(context, detections, rows, network, camera.method)
 
     def descriptors() -> Iterator[Array]:
@@ -159,8 +159,8 @@ def _embeddings(
     for block in blocks():
         parts.append(block[sample[(sample >= start) & (sample < start + len(block))] - start])
         start += len(block)
-    people = len(detections) / len(np.unique(detections.frames))
+    per_frame = len(detections) / len(np.unique(detections.frames))
     with threadpool_limits(1):  # BLAS rounds differently with more threads
-        adapt = fit_adaptation(np.concatenate(parts), tracklets[embedded[sample]], people)
+        adapt = fit_adaptation(np.concatenate(parts), tracklets[embedded[sample]], per_frame)
         parts = [unit_rows(adapt(block)) for block in blocks()]
     return _Appearance(np.concatenate(parts), embedded)

@@ -13,7 +13,7 @@ _SHADES = ((0.5, 0.85), (0.4, 1.0), (0.6, 1.0))  # saturation and value
 
 @cache
 def track_colour(track: int) -> str:
-    """Depends on the id alone. Neighbouring ids lie far apart, and all are light enough for ink."""
+    """A light colour that depends on the id alone. Neighbouring ids lie far apart."""
     hue = _FIRST_HUE + (_LAST_HUE - _FIRST_HUE) * (track * _GOLDEN % 1)
     channels = colorsys.hsv_to_rgb(hue, *_SHADES[track % len(_SHADES)])
     return "#" + bytes(round(255 * channel) for channel in channels).hex()

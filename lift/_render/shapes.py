@@ -35,7 +35,7 @@ def feet(boxes: Array) -> Array:
 def line(
     image: Array, points: ArrayLike, colour: Colour, width: float = 1, *, closed: bool = False
 ) -> None:
-    """`points` is (n, 2), or (k, n, 2) for k lines."""
+    """Draw a line through (n, 2) `points`, or k lines through (k, n, 2)."""
     fixed = _fixed(points)
     lines = list(fixed.reshape(-1, *fixed.shape[-2:]))
     cv2.polylines(image, lines, closed, colour, max(1, round(width)), cv2.LINE_AA, _SHIFT)

@@ -63,7 +63,7 @@ def group_rows(keys: Array) -> dict[int, Array]:
 
 
 def mark_filled(tracks: Tracks, summary: Summary | None) -> Tracks:
-    """A result file does not say which boxes the tracker added; its summary does."""
+    """The tracks with the row FILLED for each box that the summary says was added."""
     rows, by_id = tracks.rows.copy(), group_rows(tracks.ids)
     for track, first, last in summary.filled if summary else []:
         if track in by_id:

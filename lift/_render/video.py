@@ -18,7 +18,7 @@ _TRAIL_SECONDS = 1.5
 _SWITCH_SECONDS = 0.7  # a switch takes one frame, which nobody would see
 _NARROWEST, _LONGEST_SIDE = 640, 1280  # pixels; the key needs the first
 
-log = logging.getLogger("lift")
+_log = logging.getLogger("lift")
 
 
 def video_size(scene: Scene, width: int | None = None) -> tuple[int, int]:
@@ -56,7 +56,7 @@ def _backgrounds(subject: Subject, numbers: Array, size: tuple[int, int]) -> Ite
             method = cv2.INTER_AREA if image.shape[1] > 2 * size[0] else cv2.INTER_LINEAR
             yield cv2.resize(image, size, interpolation=method)
     if unread and subject.frames is not None:
-        log.warning("%s: %d frames could not be read and are blank.", subject.name, unread)
+        _log.warning("%s: %d frames could not be read and are blank.", subject.name, unread)
 
 
 def _draw_misses(image: Array, subject: Subject, frame: int, scale: Array) -> None:

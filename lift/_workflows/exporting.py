@@ -14,7 +14,7 @@ from lift._render.subject import mark_filled
 
 
 def export_results(paths: list[Path], form: str, output: Path, label: str) -> None:
-    """`paths` are result files or folders of them. `form` is csv, cvat or motchallenge."""
+    """Convert result files, or folders of them, to the `form` csv, cvat or motchallenge."""
     files = _result_files(paths)
     check_output(output, ".csv" if form == "csv" else ".zip", files.values())
     if form == "csv":

@@ -15,6 +15,8 @@ _MOST_NAMED = 50
 
 @dataclass(frozen=True)
 class Labels:
+    """Where a sequence's ground truth is."""
+
     name: str
     path: Path
     seqinfo: Path | None = None

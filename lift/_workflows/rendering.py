@@ -25,7 +25,7 @@ from lift._render.video import draw_frames, video_size
 from lift._workflows.answers import constraints_by_sequence
 from lift._workflows.scoring import result_cases
 
-log = logging.getLogger("lift")
+_log = logging.getLogger("lift")
 
 
 def open_pair(
@@ -68,7 +68,7 @@ def render_result(
             f"Choose --first and --last from 1 to {scene.length}, in that order."
         )
     if subject.frames is None:
-        log.info("%s: there are no frames, so the tracks are on a blank canvas", sequence.name)
+        _log.info("%s: there are no frames, so the tracks are on a blank canvas", sequence.name)
     size = video_size(scene, width)
 
     def images() -> Iterator[Array]:
@@ -87,7 +87,7 @@ def report_result(
     answers = constraints_by_sequence(constraints_path, [sequence.name])
     subject = load_subject(sequence, result_path)
     if not answers and subject.summary and subject.summary.counts.constraints:
-        log.warning(
+        _log.warning(
             "%s was tracked with constraints. Give their file with --constraints, "
             "or the page will save only new answers.",
             result_path,
@@ -96,11 +96,12 @@ def report_result(
 
 
 def load_subject(sequence: Sequence, result_path: Path) -> Subject:
+    """A result with its summary and ground truth, ready to draw."""
     scene, truth = sequence.scene, None
     if sequence.ground_truth is None:
         tracks = checked_tracks(read_table(result_path))
         if tracks.frames.max(initial=0) > scene.length:
-            log.warning(
+            _log.warning(
                 "%s: boxes after the last frame, %d, are left out. Is it the same video?",
                 *(result_path, scene.length),
             )

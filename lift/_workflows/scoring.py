@@ -50,7 +50,7 @@ def result_cases(ground_truth: Path, results: Path, protocol: Protocol | None = 
 def table_case(
     truth_table: Table, table: Table, length: int | None, protocol: Protocol | None, shifted: bool
 ) -> Case:
-    """`shifted` says that the tracker moved the results' frames on from a numbering from 0."""
+    """The case of two tables. `shifted`: the tracker moved frames on from a numbering from 0."""
     truth, tracks = checked_truth(truth_table, protocol), checked_tracks(table)
     from_zero = has_frame_zero(truth_table), shifted or has_frame_zero(table)
     truth, tracks = numbered_alike(table.source, truth, tracks, from_zero, length)
@@ -65,7 +65,7 @@ def oracle_cases(
     fps: float | None = None,
     protocol: Protocol | None = None,
 ) -> Cases:
-    """`horizon` is the longest link, in seconds."""
+    """The cases of perfect linking, with no link longer than `horizon` seconds."""
 
     def read(labels: Labels, item: Input) -> Case:
         truth_table = _truth_table(labels)
@@ -87,7 +87,7 @@ def oracle_cases(
 def score_cases(
     cases: Cases, engine: Engine = "trackeval", protocol: Protocol | None = None
 ) -> tuple[Evaluation, dict[str, str]]:
-    """Also returns the faults of sequences that could not be scored. If none could, raises."""
+    """The metrics, and the faults of sequences that could not be scored. If none could, raises."""
     scorer: Any = py_motmetrics if engine == "motmetrics" else metrics
     options = {} if engine == "motmetrics" else {"protocol": protocol, "quick": False}
     scores, faults = {}, {}

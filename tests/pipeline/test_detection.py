@@ -16,7 +16,7 @@ from lift._detect.findings import findings
 from lift._errors import LiftError
 from lift._io.files.store import Store
 from lift._io.sequences.sequence import Sequence
-from lift._pipeline import detector_pass as looking
+from lift._pipeline import detector_pass
 from lift._pipeline.context import Context
 from lift._pipeline.detection import detect, extend_visually, refine
 
@@ -46,11 +46,11 @@ def looked(monkeypatch):
         boxes = np.array([[number, 10, 20, 50], [200, 80, 30, 20], [250, 10, 20, 50]])
         return findings(boxes, np.array([0.999, 0.99, 0.3]), np.array([1, 18, 1]))
 
-    looking._network.cache_clear()
+    detector_pass._network.cache_clear()
     monkeypatch.setattr(detector.Detr, "load", lambda self, device: look)
     monkeypatch.setattr(detector, "find_spec", lambda name: True)
     yield frames
-    looking._network.cache_clear()
+    detector_pass._network.cache_clear()
 
 
 @pytest.fixture

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from box_scenes import cues_of, shipped_model, walker
@@ -9,10 +11,10 @@ from lift._features.visual import VisualFeatures
 from lift._postprocess.finish import finish
 
 
-def finished(cues, **settings):
+def finished(cues, networks=None, **settings):
     """All detections as one track."""
     tracks = Tracklets.of(cues, np.zeros(len(cues.detections), np.int64)).tracks()
-    return finish(tracks, cues, shipped_model(), PostSettings(**settings))
+    return finish(tracks, cues, shipped_model() | (networks or {}), PostSettings(**settings))
 
 
 def camera(shifts, count):
@@ -52,10 +54,19 @@ def test_a_long_gap_with_a_turn_in_it_is_not_filled_to_the_middle():
     assert 180 not in finished(cues).frames
 
 
-def test_ends_are_extended_no_further_than_asked():
+def test_ends_are_extended_as_far_as_asked_while_the_box_is_likely():
     cues = cues_of(walker(range(60, 150), 500), length=300)
-    assert finished(cues, extend=0).frames.tolist() == list(range(60, 150))
-    assert set(finished(cues, extend=0.1).frames) <= set(range(57, 153))
+    shipped = shipped_model()["fill"]
+
+    def extended(seconds, log_odds):
+        """With a network that gives every guess the same odds, so that training cannot matter."""
+        layer = np.zeros((len(shipped.layers[0][0]), 1)), np.array([log_odds])
+        return finished(cues, {"fill": replace(shipped, layers=(layer,))}, extend=seconds)
+
+    assert extended(0.1, 5).boxes == pytest.approx(walker(range(57, 153), 500)[:, 1:5], abs=0.5)
+    assert extended(0.1, 5).frames.tolist() == list(range(57, 153))
+    for seconds, log_odds in ((0, 5), (0.1, 0.2)):
+        assert extended(seconds, log_odds).frames.tolist() == list(range(60, 150))
 
 
 def test_smoothing_brings_jittery_boxes_nearer_the_truth():

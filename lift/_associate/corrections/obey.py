@@ -11,7 +11,7 @@ from lift._features.motion.crowding import OVERLAP
 from lift._features.tracklets import Tracklets
 from lift._ldp.problem import Edges, Problem
 
-_FORBIDDEN = 1e6
+_FORBIDDEN = 1e6  # a cost that no gain along a path can outweigh
 
 
 def regrouped(tracklets: Tracklets, rules: Rules, horizon: float) -> Tracklets:

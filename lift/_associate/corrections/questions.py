@@ -10,7 +10,7 @@ from lift._data import Array, Columns
 from lift._features.motion.crowding import HIDDEN, OVERLAP
 from lift._features.tracklets import WHOLE, Tracklets
 
-_LANDMARK_SECONDS = 2.0
+_LANDMARK_SECONDS = 2.0  # a track has at most one landmark in each such spell
 
 
 @dataclass(frozen=True)

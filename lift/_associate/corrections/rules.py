@@ -13,7 +13,7 @@ from lift._constraints import Constraints
 from lift._data import Array, Detections
 from lift._errors import LiftError
 
-_MIN_IOU = 0.5
+_MIN_IOU = 0.5  # between an answer's box and its detection, which a new run may have moved
 _log = logging.getLogger("lift")
 _Neighbours = dict[int, list[tuple[int, int]]]  # row -> (row said to be the same, entry number)
 
@@ -48,7 +48,7 @@ class Rules:
 
 
 def rules_from(constraints: Constraints, detections: Detections) -> Rules:
-    """Raises `LiftError`, naming the entries by their number from 1, if they cannot all hold."""
+    """The rules that follow. A contradiction raises `LiftError`, naming its entries from 1."""
     same: _Neighbours = defaultdict(list)
     different = []
     for index in range(len(constraints)):

@@ -1,6 +1,6 @@
 """Fitting descriptors to one video, without labels.
 
-Crops of one safe tracklet show one person. Whatever varies among them, such as pose and
+Crops of one safe tracklet show one object. Whatever varies among them, such as pose and
 background, says little about identity, and is scaled down. What still varies then is kept.
 """
 
@@ -10,13 +10,13 @@ import numpy as np
 
 from lift._data import Array
 
-DIMENSIONS = 48
-_COMPONENTS = 200
+DIMENSIONS = 48  # of an embedding
+_COMPONENTS = 200  # principal components that are whitened; bounds the cost of the fit
 _SAMPLE = 4000  # crops; bounds the time and memory of the fit
 _RUN = 25  # crops that the sample takes in a row from one tracklet
-_SHRINKAGE = 0.1
-_ENOUGH_PEOPLE = 3
-_LONE_SHARE = 0.6  # puts a lone person's crops midway between "same" and "different"
+_SHRINKAGE = 0.1  # keeps directions that hardly vary from being blown up
+_ENOUGH_OBJECTS = 3  # a frame; with fewer, what all crops share may be an identity
+_LONE_SHARE = 0.6  # puts a lone object's crops midway between "same" and "different"
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ def fitting_sample(tracklets: Array) -> Array:
     return np.sort(order[runs % stride == 0])
 
 
-def fit_adaptation(descriptors: Array, tracklets: Array, people: float) -> Adaptation:
-    """From (n, d) descriptors, their (n,) tracklets, and how many people a frame shows."""
+def fit_adaptation(descriptors: Array, tracklets: Array, objects: float) -> Adaptation:
+    """The adaptation for (n, d) descriptors of (n,) tracklets, with so many objects a frame."""
     mean, deviation = descriptors.mean(axis=0), descriptors.std(axis=0)
     scale = 1 / np.maximum(deviation + 0.1 * deviation.mean(), 1e-12)
     standard = (descriptors - mean) * scale
@@ -58,12 +58,12 @@ def fit_adaptation(descriptors: Array, tracklets: Array, people: float) -> Adapt
     projection = np.zeros((len(mean), DIMENSIONS), np.float32)
     projection[:, : directions.shape[1]] = scale[:, None] * (axes @ (whitening @ directions))
 
-    # Centring takes out what all crops share. Where they may all show one person, that is the
+    # Centring takes out what all crops share. Where they may all show one object, that is the
     # identity itself, and its tracklets would look like strangers. Give back a common part.
     offset = np.zeros(DIMENSIONS, np.float32)
-    if people < _ENOUGH_PEOPLE:
+    if objects < _ENOUGH_OBJECTS:
         spread = np.square(white @ directions).sum(axis=1).mean()
-        doubt = (_ENOUGH_PEOPLE - people) / (_ENOUGH_PEOPLE - 1)
+        doubt = (_ENOUGH_OBJECTS - objects) / (_ENOUGH_OBJECTS - 1)
         projection[:, -1], offset[-1] = 0, doubt * np.sqrt(_LONE_SHARE * spread)
     return Adaptation(mean, projection, offset)
 

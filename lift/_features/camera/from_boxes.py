@@ -6,14 +6,18 @@ from lift._boxes import overlap
 from lift._data import Array, Detections, frame_starts
 from lift._kernel import kernel
 
-_MIN_VOTERS = 3
-_MAX_VOTERS = 32
+_MIN_VOTERS = 3  # fewer boxes show their own motion, not the camera's
+_MAX_VOTERS = 32  # bounds the time in a crowd
 _GOOD_FIT = 0.7  # mean overlap at which no other shift is tried
+_BETTER_FIT = 0.05  # by which another shift must win, so that jitter does not decide
+_CONFIDENT = 0.5  # weaker boxes are as likely false, and do not vote
+_PARTNER_IOU = 0.5
+_SAME_HEIGHT = 0.85, 1.18  # ratios between which two boxes may show one object
 
 
 def box_shifts(detections: Detections, length: int) -> Array:
     """(length + 1, 2): the boxes' common displacement from frame f - 1 to frame f."""
-    confident = detections.take(detections.scores >= 0.5)
+    confident = detections.take(detections.scores >= _CONFIDENT)
     return _common_shifts(confident.boxes, frame_starts(confident.frames, length))
 
 
@@ -31,10 +35,10 @@ def _common_shifts(boxes: Array, starts: Array) -> Array:
             for a in voters[:: 1 + len(voters) // 8]:
                 for b in range(middle, stop):
                     proposal = boxes[b, :2] - boxes[a, :2]
-                    alike = 0.85 < boxes[a, 3] / boxes[b, 3] < 1.18
+                    alike = _SAME_HEIGHT[0] < boxes[a, 3] / boxes[b, 3] < _SAME_HEIGHT[1]
                     if alike and np.abs(proposal).sum() < boxes[a, 3]:
                         other_fit, other_moves = _follow(boxes, voters, middle, stop, proposal)
-                        if other_fit > fit + 0.05:
+                        if other_fit > fit + _BETTER_FIT:
                             fit, moves = other_fit, other_moves
         if len(moves) >= _MIN_VOTERS:
             for axis in range(2):
@@ -58,7 +62,7 @@ def _follow(
             if share > best:
                 best, partner = share, b
         total += best
-        if best > 0.5:
+        if best > _PARTNER_IOU:
             for axis in range(2):
                 growth = boxes[partner, axis + 2] - boxes[a, axis + 2]
                 moves[found, axis] = boxes[partner, axis] - boxes[a, axis] + growth / 2

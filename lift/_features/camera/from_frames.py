@@ -9,7 +9,7 @@ from lift._features.camera.motion import CameraMotion
 from lift._features.crops import pixel_scale, small_grey
 
 _SIDE = 480  # pixels along the longer side of the matched images
-_FEWEST_POINTS = 8
+_FEWEST_POINTS = 8  # for a median that a few false matches cannot move
 # A still camera, in shares of the image's longer side:
 _STILL_FRAME = 0.0005  # the background moves less than this in nine frames of ten
 _STILL_SPAN = 0.005  # and never adds up to this within `_SPAN` seconds

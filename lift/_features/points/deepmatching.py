@@ -10,10 +10,10 @@ import numpy as np
 from lift._data import Array
 from lift._kernel import kernel
 
-PATCH = 4
+PATCH = 4  # pixels along a side of the smallest patches
 RADIUS = 8  # displacements run from -RADIUS to RADIUS - 1
 _LEVELS = 3  # above the smallest patches; each halves the maps and doubles the patches
-_POWER = np.float32(1.4)
+_POWER = np.float32(1.4)  # the method's rectification, which favours strong responses
 _SATURATION = 0.1  # of gradients, per grey level
 _CONSTANT = 0.3  # the ninth channel, which keeps noise in flat areas from looking like texture
 _ANGLES = np.arange(8) * np.pi / 4

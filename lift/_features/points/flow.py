@@ -1,4 +1,4 @@
-"""Dense optical flow between consecutive frames, and points carried along it."""
+"""Optical flow between consecutive frames, dense or at chosen points."""
 
 import cv2
 import numpy as np
@@ -26,6 +26,23 @@ def carry(points: Array, before: Array, after: Array) -> Array:
     ends = points + np.stack([_sample(flow[..., axis], points) for axis in (0, 1)], axis=-1)
     change = np.abs(_sample(after, ends) - _sample(before, points))
     return np.where((change < _WORST_ERROR)[..., None], ends, np.nan)
+
+
+def lucas_kanade(
+    before: Array, after: Array, starts: Array, guesses: Array, window: int, levels: int
+) -> tuple[Array, Array]:
+    """Where (..., 2) `starts` are in `after`, and their errors in grey levels; inf if lost."""
+    ends, found, errors = cv2.calcOpticalFlowPyrLK(
+        before,
+        after,
+        starts.reshape(-1, 2).astype(np.float32),
+        guesses.reshape(-1, 2).astype(np.float32),
+        winSize=(window, window),
+        maxLevel=levels,
+        criteria=(cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.02),
+        flags=cv2.OPTFLOW_USE_INITIAL_FLOW,
+    )
+    return ends.reshape(starts.shape), np.where(found, errors, np.inf).reshape(starts.shape[:-1])
 
 
 def _sample(image: Array, points: Array) -> Array:

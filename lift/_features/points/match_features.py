@@ -4,7 +4,7 @@ import numpy as np
 
 from lift._data import Array
 
-FEATURES = 14
+FEATURES = 14  # see `match_features`
 GRID = (8, 16)  # points across and down the surroundings of a box
 MARGIN = np.array([1 / 6, 1 / 14])  # of the surroundings, in box sizes: one point on every side
 

@@ -38,8 +38,6 @@ def digest(*parts: object) -> str:
             hasher.update(np.ascontiguousarray(part).reshape(-1).view(np.uint8).data)
         elif isinstance(part, BaseModel):
             hasher.update(part.model_dump_json().encode())
-        elif isinstance(part, partial):  # its arguments are the caller's to list
-            feed(part.func)
         elif isclass(part) or isroutine(part):
             feed(code_digest(part.__module__, part.__qualname__))
         elif is_dataclass(part):
@@ -68,7 +66,7 @@ class Store:
         `inputs` must list every value that it depends on, and the type of any object whose
         methods it calls without naming the class.
         """
-        key = digest(compute, inputs)
+        key = digest(compute.func if isinstance(compute, partial) else compute, inputs)
         result = self.load(stage, key)
         if result is None:
             result = compute()

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from lift._errors import LiftError
-from lift._io.files.atomic import replacing, write_text
+from lift._io.files.atomic import replacing
 from lift._io.files.text import read_text
 from lift._io.problems.problem_json import FORMAT, from_json
 from lift._io.problems.problem_text import from_text
@@ -56,10 +56,6 @@ def write_problem(path: Path, blocked: BlockedProblem) -> None:
 def paths_text(paths: Iterable[Iterable[int]]) -> str:
     """The authors' result form: a path a line, its nodes separated by spaces."""
     return "".join(" ".join(map(str, path)) + "\n" for path in paths)
-
-
-def write_paths(path: Path, paths: Iterable[Iterable[int]]) -> None:
-    write_text(path, paths_text(paths))
 
 
 def _lines(blocks: Iterable[Edges]) -> Iterator[str]:

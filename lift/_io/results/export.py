@@ -19,7 +19,7 @@ _CSV_HEADER = ("sequence", "frame", "id", "x", "y", "width", "height", "score", 
 _ROWS_A_BLOCK = 50_000
 _UNIX = 3  # the zip format's code for the system that made an entry
 
-log = logging.getLogger("lift")
+_log = logging.getLogger("lift")
 
 
 def write_csv(path: Path, results: dict[str, Tracks]) -> None:
@@ -66,7 +66,7 @@ def _ids_from_one(name: str, tracks: Tracks) -> Tracks:
     """Both tools count ids from 1; CVAT would take a track 0 for loose boxes."""
     shift = 1 - int(np.min(tracks.ids, initial=1))
     if shift:
-        log.warning("%s: ids must start at 1, so %d is added to each", name, shift)
+        _log.warning("%s: ids must start at 1, so %d is added to each", name, shift)
     return replace(tracks, ids=tracks.ids + shift)
 
 

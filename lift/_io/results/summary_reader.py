@@ -9,10 +9,10 @@ from lift._config.input import InputSettings
 from lift._errors import LiftError
 from lift._io.files.documents import Document, FrameNumber, PlacedBox, Versioned, read_document
 
-_FORMAT = 1
+FORMAT = 1
 _MAX_BYTES = 64 * 2**20
 
-log = logging.getLogger("lift")
+_log = logging.getLogger("lift")
 
 
 class Question(Document):
@@ -33,6 +33,8 @@ class _Counts(Document):
 
 
 class Summary(Versioned):
+    """The parts of `OUT/<sequence>.json` that are read back."""
+
     objective: float
     lower_bound: float | None = None
     gap: float | None = None
@@ -46,16 +48,16 @@ class Summary(Versioned):
 
 
 def read_summary(result: Path, *, warn: bool = True) -> Summary | None:
-    """None if there is no summary of ours; other trackers may keep their own JSON there."""
+    """The summary beside a result, or None; other trackers may keep their own JSON there."""
     path = result.with_suffix(".json")
     if path == result or not path.is_file():
         return None
     remedy = "It is not a summary that `lift track` wrote."
     try:
-        return read_document(path, Summary, version=_FORMAT, max_bytes=_MAX_BYTES, remedy=remedy)
+        return read_document(path, Summary, version=FORMAT, max_bytes=_MAX_BYTES, remedy=remedy)
     except LiftError as error:
         if warn:
-            log.warning("%s Going on without it.", error)
+            _log.warning("%s Going on without it.", error)
         return None
 
 

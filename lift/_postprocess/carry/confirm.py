@@ -15,12 +15,12 @@ ANY_CLASS = -1
 """The class of a detection that may confirm any track."""
 
 _MIN_SCORE = 0.1  # low, since the track already vouches for the place
-_MIN_OVERLAP = 0.5
+_MIN_OVERLAP = 0.5  # at which a detection confirms a carried box
 _CLAIMED = 0.4  # the overlap at which a track's own box explains a detection
 _LEAST_VISIBLE = 0.5  # of a box's height
 _COVERED = 0.3  # the share of a box's missing part that must lie behind another box
 _GAIN = 0.5  # how far a detection pulls the box's position
-_SIZE_GAIN = 0.1
+_SIZE_GAIN = 0.1  # and its size, which changes slowly
 
 
 def confirm(

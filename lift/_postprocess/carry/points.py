@@ -7,11 +7,13 @@ import cv2
 import numpy as np
 
 from lift._data import Array, Frames, Scene
+from lift._features.points.flow import lucas_kanade
 
 _LONGEST = 960  # pixels; larger images are decoded at half size
 _BLOCK = 64  # images held at a time when going backwards
 # The head and chest: they swing least, and are the last to be hidden. In box sizes.
 _GRID = np.array([(x, y) for x in (0.35, 0.5, 0.65) for y in (0.08, 0.18, 0.28, 0.4)])
+_SEARCH = 12, 2  # Lucas-Kanade's window and levels: small, since it starts from a good guess
 _QUORUM = 0.4  # the share of a box's points that must be followed
 _MAX_RETURN_ERROR = 0.5  # pixels between a point and where it lands when followed there and back
 _PATCH = np.array([(x, y) for x in np.linspace(0.2, 0.8, 12) for y in np.linspace(0.02, 0.4, 16)])
@@ -62,10 +64,11 @@ def follow(
         return medians
     starts = before.place(boxes, _GRID)
     guesses = starts + (expected * after.scale)[:, None]
-    ends, there = _flow(before, after, starts, guesses)
-    returns, back = _flow(after, before, ends, ends - guesses + starts)
+    ends, there = lucas_kanade(before.pixels, after.pixels, starts, guesses, *_SEARCH)
+    origins = ends - guesses + starts
+    returns, back = lucas_kanade(after.pixels, before.pixels, ends, origins, *_SEARCH)
     moves = (ends - starts) / after.scale
-    good = there & back & (np.abs(returns - starts).max(axis=2) < _MAX_RETURN_ERROR)
+    good = np.isfinite(there + back) & (np.abs(returns - starts).max(axis=2) < _MAX_RETURN_ERROR)
     good &= np.linalg.norm(moves - expected[:, None], axis=2) < tolerance[:, None]
     moves[~good] = np.nan
     enough = good.mean(axis=1) >= _QUORUM
@@ -81,18 +84,3 @@ def patches(view: View | None, boxes: Array) -> Array:
     samples = cv2.remap(view.pixels, places[..., 0], places[..., 1], cv2.INTER_LINEAR).astype(float)
     samples -= samples.mean(axis=1, keepdims=True)
     return samples / np.maximum(np.linalg.norm(samples, axis=1, keepdims=True), 1e-9)
-
-
-def _flow(source: View, target: View, points: Array, guesses: Array) -> tuple[Array, Array]:
-    """Where (n, k, 2) points lie in `target`, by Lucas-Kanade, and (n, k) whether it found them."""
-    ends, found, _ = cv2.calcOpticalFlowPyrLK(
-        source.pixels,
-        target.pixels,
-        points.reshape(-1, 2),
-        guesses.reshape(-1, 2).astype(np.float32),
-        winSize=(12, 12),
-        maxLevel=2,
-        criteria=(cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.02),
-        flags=cv2.OPTFLOW_USE_INITIAL_FLOW,
-    )
-    return ends.reshape(points.shape), found.reshape(points.shape[:2]) == 1

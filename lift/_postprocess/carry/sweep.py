@@ -22,9 +22,9 @@ _PATIENCE = 2.0  # seconds of unconfirmed frames whose debt ends a run
 _DOUBT = 0.5  # confirmed frames that make up for one unconfirmed frame
 _FRESH = 0.15  # seconds for which a detection confirms: the detector may skip frames
 _SHORTEST = 0.2  # seconds of boxes below which a track is too doubtful to carry
-_ALIKE = 0.85  # the least correlation with the last detected look that confirms a box
+_ALIKE = 0.85  # the least correlation with the last detection's template that confirms a box
 _HIDDEN = 0.3  # below this correlation the object is hidden, and the points are not on it
-_LOOKS = 3.0  # seconds after a detection for which looks alone confirm
+_TEMPLATE_AGE = 3.0  # seconds after a detection for which its template alone confirms
 _HELD = 0.6  # intersection over union at which another track holds the place
 _ARRIVED = 0.4  # intersection over union with the track's next box
 _MEMORY = 0.7  # seconds over which velocity is averaged
@@ -36,7 +36,7 @@ class _Carried(Columns):
     seeds: Array  # (n,) the row of the track's box that each started from
     boxes: Array  # (n, 4)
     velocities: Array  # (n, 2) pixels a frame, against the background
-    looks: Array  # (n, k) patches from the frame `detected`
+    templates: Array  # (n, k) patches from the frame `detected`
     detected: Array  # (n,)
     debts: Array  # (n,) frames of confirmation that are owed before more boxes are kept
 
@@ -118,9 +118,9 @@ class _Sweep:
 
     def _seeded(self, seeds: Array, view: View | None) -> _Carried:
         boxes = self.whole[seeds]
-        looks = patches(view, in_image(boxes, self.scene))
+        templates = patches(view, in_image(boxes, self.scene))
         frames, debts = self.tracks.frames[seeds], np.zeros(len(seeds))
-        return _Carried(seeds, boxes, self.velocities[seeds], looks, frames, debts)
+        return _Carried(seeds, boxes, self.velocities[seeds], templates, frames, debts)
 
     def _move(self, carried: _Carried, frame: int, before: View | None, view: View | None) -> Array:
         """Move the boxes in place, and say which of them followed their points."""
@@ -130,7 +130,7 @@ class _Sweep:
         tolerance = _SWERVE * carried.boxes[:, 3] / fps + np.abs(shift).sum()
         moves = follow(before, view, in_image(carried.boxes, self.scene), expected, tolerance)
         moved = carried.boxes + np.pad(np.nan_to_num(moves), ((0, 0), (0, 2)))
-        likeness = (patches(view, in_image(moved, self.scene)) * carried.looks).sum(axis=1)
+        likeness = (patches(view, in_image(moved, self.scene)) * carried.templates).sum(axis=1)
         followed = ~np.isnan(moves[:, 0]) & (likeness > _HIDDEN)
         carried.boxes[:, :2] += np.where(followed[:, None], moves, expected)
         return followed
@@ -150,10 +150,10 @@ class _Sweep:
         classes = self.tracks.classes[carried.seeds]
         rows, corrected = confirm(carried.boxes, classes, held, found, self.scene)
         carried.boxes[rows] = corrected
-        looks = patches(view, in_image(carried.boxes, self.scene))
-        carried.looks[rows], carried.detected[rows] = looks[rows], frame
-        recent = frame - carried.detected <= _LOOKS * self.scene.fps
-        alike = followed & recent & ((looks * carried.looks).sum(axis=1) >= _ALIKE)
+        templates = patches(view, in_image(carried.boxes, self.scene))
+        carried.templates[rows], carried.detected[rows] = templates[rows], frame
+        recent = frame - carried.detected <= _TEMPLATE_AGE * self.scene.fps
+        alike = followed & recent & ((templates * carried.templates).sum(axis=1) >= _ALIKE)
         detected = carried.detected > self.tracks.frames[carried.seeds]
         return alike | (detected & (frame - carried.detected < _FRESH * self.scene.fps))
 

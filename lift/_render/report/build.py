@@ -59,7 +59,7 @@ def _data(subject: Subject, earlier: Constraints) -> dict[str, object]:
         "constraints_file": {"format": constraints.FORMAT, "name": _answers_name(subject.name)},
         "backdrop": gallery.backdrop((scene.length + 1) // 2),
     }
-    return data | {"images": gallery.develop(subject.frames)}
+    return data | {"images": gallery.encode(subject.frames)}
 
 
 def _answers_name(sequence: str) -> str:

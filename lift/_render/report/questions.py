@@ -67,7 +67,7 @@ def _side(subject: Subject, gallery: Gallery, place: Place, direction: int) -> E
 
 
 def _track_at(subject: Subject, frame: int, box: Array) -> int | None:
-    """Smoothing may have moved the result's box a little from the detection."""
+    """The track with this box, which smoothing may have moved a little."""
     rows = frame_span(subject.tracks.frames, frame, frame)
     overlaps = iou(box, subject.tracks.boxes[rows])
     if overlaps.max(initial=0) < 0.5:
