@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 from box_scenes import cues_of, owners, shipped_model, walker
 
+from lift._associate.corrections.questions import Decisions, questions
 from lift._associate.corrections.rules import Rules, rules_from
 from lift._associate.linking import link
 from lift._config.settings import Settings
 from lift._constraints import Constraints
 from lift._data import no_progress
 from lift._errors import LiftError
+from lift._features.tracklets import Tracklets
 from lift._features.visual import VisualFeatures
 from lift._ldp.method import Solver
 
@@ -109,6 +111,21 @@ def test_contradictions_are_named(answers, message):
     cues = cues_of(walker(range(1, 6), 0), walker(range(1, 6), 500))
     with pytest.raises(LiftError, match=message):
         rules_of(cues, *answers)
+
+
+def test_boxes_of_different_classes_cannot_be_called_the_same():
+    cues = cues_of(walker([1, 2], 0), walker([3, 4], 0, kind=1))
+    with pytest.raises(LiftError, match="numbered 1 join boxes of different classes"):
+        rules_of(cues, (True, 0, 3))
+
+
+def test_the_most_doubtful_question_comes_first():
+    people = [walker([*range(1, 31), *range(41, 71)], x) for x in (0, 500, 1000)]
+    cues = cues_of(*people)
+    pairs = np.array([[87, 90], [88, 91], [89, 92]])  # across each gap
+    decisions = Decisions(pairs, np.ones(3, bool), np.array([4.0, 1.0, 9.0]))
+    asked = questions(decisions, Tracklets.of(cues, owners(cues, *people)), Rules.none())
+    assert asked.margins.tolist() == [1, 4, 9]
 
 
 def test_an_answered_question_is_not_asked_again():

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from box_scenes import cues_of, shipped_model, walker
@@ -11,10 +9,16 @@ from lift._features.visual import VisualFeatures
 from lift._postprocess.finish import finish
 
 
-def finished(cues, networks=None, **settings):
-    """All detections as one track."""
-    tracks = Tracklets.of(cues, np.zeros(len(cues.detections), np.int64)).tracks()
-    return finish(tracks, cues, shipped_model() | (networks or {}), PostSettings(**settings))
+def finished(cues, labels=None, log_odds=None, **settings):
+    """All detections as one track, unless labelled. `log_odds` stand in for the fill network's."""
+
+    def scripted(values):
+        return np.resize(np.array(log_odds, float), len(values))
+
+    scripted.inputs = None
+    model = shipped_model() | ({} if log_odds is None else {"fill": scripted})
+    labels = np.zeros(len(cues.detections), np.int64) if labels is None else labels
+    return finish(Tracklets.of(cues, labels).tracks(), cues, model, PostSettings(**settings))
 
 
 def camera(shifts, count):
@@ -54,19 +58,30 @@ def test_a_long_gap_with_a_turn_in_it_is_not_filled_to_the_middle():
     assert 180 not in finished(cues).frames
 
 
-def test_ends_are_extended_as_far_as_asked_while_the_box_is_likely():
+@pytest.mark.parametrize(
+    ("seconds", "log_odds", "steps"), [(0.1, 5, 3), (0, 5, 0), (0.1, 0.2, 0), (0.1, [5, -5, 5], 1)]
+)
+def test_ends_are_extended_as_far_as_asked_until_the_first_doubt(seconds, log_odds, steps):
     cues = cues_of(walker(range(60, 150), 500), length=300)
-    shipped = shipped_model()["fill"]
+    tracks = finished(cues, log_odds=log_odds, extend=seconds)
+    expected = walker(range(60 - steps, 150 + steps), 500)
+    assert tracks.frames.tolist() == expected[:, 0].tolist()
+    assert tracks.boxes == pytest.approx(expected[:, 1:5], abs=0.5)
 
-    def extended(seconds, log_odds):
-        """With a network that gives every guess the same odds, so that training cannot matter."""
-        layer = np.zeros((len(shipped.layers[0][0]), 1)), np.array([log_odds])
-        return finished(cues, {"fill": replace(shipped, layers=(layer,))}, extend=seconds)
 
-    assert extended(0.1, 5).boxes == pytest.approx(walker(range(57, 153), 500)[:, 1:5], abs=0.5)
-    assert extended(0.1, 5).frames.tolist() == list(range(57, 153))
-    for seconds, log_odds in ((0, 5), (0.1, 0.2)):
-        assert extended(seconds, log_odds).frames.tolist() == list(range(60, 150))
+def test_the_shipped_model_extends_a_track_that_ends_in_plain_view():
+    assert len(finished(cues_of(walker(range(60, 150), 500), length=300))) > 90
+
+
+def test_only_a_short_gap_is_filled_against_the_odds():
+    cues = cues_of(walker([*range(1, 21), *range(26, 46), *range(66, 86)], 10))
+    assert finished(cues, log_odds=-5).frames.tolist() == [*range(1, 46), *range(66, 86)]
+
+
+def test_two_parts_of_a_broken_track_do_not_both_fill_its_gap():
+    cues = cues_of(walker([*range(1, 31), *range(34, 64)], 500))
+    tracks = finished(cues, np.repeat([0, 1], 30), log_odds=5, extend=0.1)
+    assert tracks.frames.tolist() == list(range(1, 64))
 
 
 def test_smoothing_brings_jittery_boxes_nearer_the_truth():

@@ -4,7 +4,6 @@ import base64
 import hashlib
 import json
 import re
-from dataclasses import asdict
 from importlib.resources import files
 from string import Template
 
@@ -46,7 +45,7 @@ def _data(subject: Subject, earlier: Constraints) -> dict[str, object]:
         solution = summary.model_dump(include={"objective", "lower_bound", "gap"})
     data = {
         "name": subject.name,
-        "scene": asdict(scene),
+        "scene": {key: getattr(scene, key) for key in ("fps", "length", "width", "height")},
         "boxes": len(tracks),
         "filled": int((tracks.rows == FILLED).sum()),
         "solution": solution,

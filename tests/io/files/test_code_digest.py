@@ -1,6 +1,7 @@
 import pytest
 
 from lift._io.files import code_digest as module
+from lift._postprocess.networks import INPUT_TABLES
 
 STAGE = '''
 from lift.tools import LIMIT, TABLE, scale, unused
@@ -82,6 +83,20 @@ def test_code_within_reach_counts(digest_after, edit):
 )  # fmt: skip
 def test_other_code_and_prose_do_not(digest_after, edit):
     assert digest_after() == digest_after(*edit)
+
+
+def test_every_input_of_a_network_counts_for_the_tracks(monkeypatch):
+    """They are called through tables, so no name leads to them."""
+    texts, definition = [], module._definition
+    monkeypatch.setattr(
+        module, "_definition", lambda *name: texts.append(definition(*name)[0]) or definition(*name)
+    )
+    module._reachable_digest(("lift._pipeline.run", "Run.tracks"))
+    reached = " ".join(texts)
+    for table in INPUT_TABLES.values():
+        for function in table.functions.values():
+            function = getattr(function, "func", function)
+            assert definition(function.__module__, function.__name__)[0] in reached
 
 
 def test_unchanged_source_is_not_parsed_again(digest_after):

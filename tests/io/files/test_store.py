@@ -3,12 +3,14 @@ import os
 import pstats
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from lift._associate.linking import LevelSummary
+from lift._boxes import areas, centres
 from lift._data import Detections
 from lift._errors import LiftError
 from lift._io.files import store as store_module
@@ -37,6 +39,12 @@ def test_a_result_comes_back_with_its_types(tmp_path):
     assert plain(named["found"].arrays()) == plain(found.arrays())
     assert rest == (level, None, True, "\u00e9")
     assert [type(value) for value in (rest[0].nodes, rest[2])] == [int, bool]
+
+
+def test_other_code_is_not_given_the_same_inputs_result(tmp_path):
+    store, box = Store(tmp_path), np.array([[0.0, 0, 2, 4]])
+    assert store.cached("stage", box, partial(areas, box)).tolist() == [8]
+    assert store.cached("stage", box, partial(centres, box)).tolist() == [[1, 2]]
 
 
 def test_a_dataclass_that_is_not_lifts_is_never_made(tmp_path, caplog):

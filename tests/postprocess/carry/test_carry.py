@@ -10,6 +10,7 @@ from lift._boxes import iou
 from lift._config.detector import VisualSettings
 from lift._data import FILLED, Detections, Scene, Tracks
 from lift._postprocess.carry.border import in_image
+from lift._postprocess.carry.confirm import confirm
 from lift._postprocess.carry.extend import extend
 
 SCENE = Scene(25, 60, 320, 240)
@@ -146,6 +147,23 @@ def test_a_box_stays_whole_as_it_leaves_the_image():
     assert added.frames.tolist() == list(range(26, len(added) + 26))
     assert added.frames[-1] in (54, 55)  # a fifth of it is left
     assert video.worst(added) > 0.9
+
+
+def test_a_gap_stays_open_if_the_carried_box_misses_the_tracks_next_one():
+    video = Video()
+    elsewhere = replace(
+        video.track(ALL[30:]), boxes=video.boxes(ALL[30:]) + np.array([0, 70, 0, 0])
+    )
+    tracks = Tracks.concatenate([video.track(ALL[:10]), elsewhere])
+    assert 11 in video.extended(video.track(ALL[:10]), video.found(ALL[:20])).frames
+    assert 11 not in video.extended(tracks, video.found(ALL[:20])).frames
+
+
+def test_a_detection_that_another_track_explains_confirms_nothing():
+    video, frame = Video(), ALL[:1]
+    found, carried = video.found(frame), video.boxes(frame) + np.array([8, 0, 0, 0])
+    for held, confirmed in ((found.boxes[:0], [0]), (found.boxes, [])):
+        assert confirm(carried, found.classes, held, found, SCENE)[0].tolist() == confirmed
 
 
 def test_unreadable_images_are_bridged():
