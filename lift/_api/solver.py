@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -51,7 +52,8 @@ def solve(
     # Imported here, so that `import lift` does not wait for numba and scipy.
     from lift._io.problems.problem_file import read_problem
     from lift._io.problems.problem_json import from_mapping
-    from lift._ldp.exact.solver import solve_exact
+    from lift._kernel.ahead import compiling_ahead
+    from lift._ldp.exact.solver import rehearse_solver, solve_exact
     from lift._ldp.fast import solve_fast
     from lift._ldp.problem import END, path_starts
 
@@ -64,10 +66,11 @@ def solve(
     parsed, ids = (
         from_mapping(problem) if isinstance(problem, Mapping) else read_problem(Path(problem))
     )
-    if solver == "exact":
-        solution = solve_exact(parsed, backend=backend, time_limit=time_limit)
-    else:
-        solution = solve_fast(parsed, time_limit=time_limit)
+    with compiling_ahead(partial(rehearse_solver, solver)):
+        if solver == "exact":
+            solution = solve_exact(parsed, backend=backend, time_limit=time_limit)
+        else:
+            solution = solve_fast(parsed, time_limit=time_limit)
 
     successors, paths = solution.successors.tolist(), []
     for first in path_starts(solution.successors).tolist():

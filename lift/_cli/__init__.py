@@ -22,6 +22,7 @@ _COMMANDS = {
     "train": "train",
     "crossval": "train",
     "config": "config",
+    "compile": "compile",
     "filter": "stages",
     "features": "stages",
     "costs": "stages",

@@ -9,8 +9,8 @@ import os
 import pickle
 import tempfile
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +44,23 @@ def writable_folder() -> Path | None:
     return None
 
 
+@contextmanager
+def claim(name: str, patience: float) -> Iterator[bool]:
+    """Keep other processes off the work `name`, and say whether that succeeded in time.
+
+    A claim only saves work: nothing goes wrong without one.
+    """
+    from filelock import FileLock  # slow to import, and a warm cache needs none
+
+    with ExitStack() as stack:
+        held = False
+        if folder := writable_folder():
+            with suppress(OSError, NotImplementedError):  # a timeout, or a file system's refusal
+                stack.enter_context(FileLock(folder / f"{name}.lock", timeout=patience))
+                held = True
+        yield held
+
+
 class KernelCache(NullCache):
     """What numba asks before it compiles a kernel, and tells afterwards."""
 
@@ -51,10 +68,14 @@ class KernelCache(NullCache):
         self._compiled = compiled
         function: Callable[..., Any] = compiled.py_func
         self._name = f"{function.__module__}.{function.__name__}"
+        self._file_names: dict[Any, str] = {}
+
+    def holds(self, signature: Any) -> bool:
+        return _read(self.file_name(signature)) is not None
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
-        payload = _read(self._file_name(sig, target_context))
+        payload = _read(self.file_name(sig))
         if payload is None:
             return None
         return CompileResult._rebuild(target_context, *pickle.loads(payload))
@@ -66,14 +87,18 @@ class KernelCache(NullCache):
         # The annotated source is only for debugging, and slow to print.
         payload = dumps(cres._replace(type_annotation=None)._reduce())
         with suppress(OSError):  # a full disk costs the next run time, and this one nothing
-            _write(folder / self._file_name(sig, cres.target_context), payload)
-            by_age = sorted(folder.glob(f"{self._name}-*"), key=os.path.getmtime)
-            for path in by_age[:-_MOST_FILES_A_KERNEL]:
-                path.unlink()
+            _write(folder / self.file_name(sig), payload)
+            by_age = sorted(folder.glob(f"{self._name}-*.nbc"), key=os.path.getmtime)
+            for old in by_age[:-_MOST_FILES_A_KERNEL]:
+                for path in folder.glob(f"{old.stem}.*"):  # with its lock
+                    path.unlink()
 
-    def _file_name(self, signature: Any, context: Any) -> str:
-        processor = context.codegen().magic_tuple()
-        return f"{self._name}-{fingerprint(_FORMAT, self._compiled, signature, processor)[:32]}.nbc"
+    def file_name(self, signature: Any) -> str:
+        if signature not in self._file_names:
+            processor = self._compiled.targetctx.codegen().magic_tuple()
+            key = fingerprint(_FORMAT, self._compiled, signature, processor)
+            self._file_names[signature] = f"{self._name}-{key[:32]}.nbc"
+        return self._file_names[signature]
 
 
 def _read(name: str) -> bytes | None:

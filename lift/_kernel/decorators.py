@@ -5,25 +5,21 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import is_jitted, register_jitable
 
-from lift._kernel.cache import KernelCache
+from lift._kernel.dispatchers import InnerKernel, Kernel
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # No kernel is passed as a C function, and the wrapper for that takes time to compile.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 as_int = cast(Callable[[Any], int], np.int64)
-"""numba compiles a function anew for each integer type and constant; this makes them all one."""
+"""numba compiles a function anew for each integer type; this makes them all one."""
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, and keep the machine code on disk for later runs."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    if is_jitted(compiled):  # it is not under NUMBA_DISABLE_JIT
-        compiled._cache = KernelCache(compiled)
-    return cast(_Function, compiled)
+    return _compiled(Kernel, function, nogil=True)
 
 
 def inner_kernel(function: _Function) -> _Function:
@@ -32,6 +28,15 @@ def inner_kernel(function: _Function) -> _Function:
     That lets numba leave out reference counting, which for a tuple of arrays costs far more than
     the work of a small function.
     """
-    options = {"_nrt": False, **_OPTIONS}
-    vars(function)["targetoptions"] = options  # where a kernel has them, for the fingerprint
-    return cast(_Function, register_jitable(**options)(function))
+    return _compiled(InnerKernel, function, _nrt=False, no_cpython_wrapper=True)
+
+
+def record_dtype(fields: list[tuple[str, str]]) -> np.dtype:
+    """A structured type whose fields are attributes in plain Python, as they are in a kernel."""
+    return np.dtype((np.record, fields))
+
+
+def _compiled(dispatcher: type, function: _Function, **options: bool) -> _Function:
+    if numba.config.DISABLE_JIT:
+        return function
+    return cast(_Function, dispatcher(function, {}, _OPTIONS | options))

@@ -73,8 +73,7 @@ def _describe_function(function: FunctionType, seen: dict[FunctionType, int]) ->
     cells = [cell.cell_contents for cell in function.__closure__ or ()]
     scope = function.__globals__ | dict(zip(code.co_freevars, cells, strict=True))
     defaults = function.__defaults__, function.__kwdefaults__
-    options = getattr(function, "targetoptions", None)
-    return _describe([code, defaults, options, list(_outer_values(code, scope))], seen)
+    return _describe([code, defaults, list(_outer_values(code, scope))], seen)
 
 
 def _outer_values(code: CodeType, scope: dict[str, Any]) -> Iterator[object]:

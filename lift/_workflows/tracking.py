@@ -16,6 +16,7 @@ from lift._io.sequences.inputs import load_sequence
 from lift._pipeline.context import Context, Spread
 from lift._pipeline.run import Run
 from lift._pipeline.summary import summarise
+from lift._workflows.rehearsal import compiling_for
 from lift._workflows.request import Outcome, Request, Stage
 
 _log = logging.getLogger("lift")
@@ -42,12 +43,13 @@ def track_sequence(request: Request, progress: Progress, spread: Spread) -> Outc
 
 def solve_despite_ctrl_c(run: Run) -> Tracks:
     """The run's `assigned`. The exact solver answers a Ctrl-C, also one between two problems."""
-    _ = run.cues
-    try:
-        return run.assigned
-    except KeyboardInterrupt:
-        if run.solver.method != "exact" or run.solver.interrupted:
-            raise
+    with compiling_for(run):
+        _ = run.cues
+        try:
+            return run.assigned
+        except KeyboardInterrupt:
+            if run.solver.method != "exact" or run.solver.interrupted:
+                raise
     run.solver.interrupted = True
     _log.warning("Interrupted: finishing with the fast solver. Press Ctrl-C again to quit.")
     return run.assigned

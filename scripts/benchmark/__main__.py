@@ -8,6 +8,7 @@ import click
 from scripts.benchmark.accuracy import accuracy_table, variants_table
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.detector import detector_table
+from scripts.benchmark.first_run import FIRST_RELEASE, first_run_table
 from scripts.benchmark.horizon import horizon_table
 from scripts.benchmark.page import fill, keep, kept, markdown
 from scripts.benchmark.peers import peers_table
@@ -25,6 +26,7 @@ PARTS = {
     **{name: partial(variants_table, rows) for name, rows in TABLES.items()},
     "questions": questions_table,
     "speed": speed_table,
+    "first-run": first_run_table,
     "exact": exact_table,
     "windows": windows_table,
     "detector": detector_table,
@@ -38,10 +40,12 @@ _PATH = click.Path(path_type=Path)
 @click.option("--data", type=_PATH, default="data/reference", help="See data/README.md.")
 @click.option("--out", type=_PATH, default="out", help="Holds folds/ and benchmark/.")
 @click.option("--page", type=_PATH, default="docs/benchmarks.md", help="The page to fill in.")
-def main(parts: tuple[str, ...], data: Path, out: Path, page: Path) -> None:
+@click.option("--against", default=FIRST_RELEASE, help="For first-run: a checkout or a revision.")
+def main(parts: tuple[str, ...], data: Path, out: Path, page: Path, against: str) -> None:
     """Measure PARTS, or all of them. `page` measures nothing and only fills in the page."""
     bench = Bench(data, out / "benchmark", out / "folds")
-    for name, measure in PARTS.items():
+    measures = PARTS | {"first-run": partial(first_run_table, against=against)}
+    for name, measure in measures.items():
         if name in parts or not parts:
             click.echo(f"Measuring {name}", err=True)
             table = measure(bench)

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lift._kernel import as_int, inner_kernel, kernel
+from lift._kernel import as_int, inner_kernel, kernel, record_dtype
 from lift._ldp.bound.multipliers import Rows, append, clip, has_room, offer
 from lift._ldp.bound.relaxation import Incidence
 from lift._ldp.problem import Array
@@ -27,9 +27,9 @@ _NONE = -1
 _TRIES = 2  # rows for one edge in one call
 _EXPANSIONS = 9  # nodes whose edges one search may follow
 
-_REACHED = np.dtype([("search", "i8"), ("loss", "f8"), ("parent", "i8"), ("edge", "i8")])
-_LINK = np.dtype([("variable", "i8"), ("other", "i8")])
-_QUEST = np.dtype(
+_REACHED = record_dtype([("search", "i8"), ("loss", "f8"), ("parent", "i8"), ("edge", "i8")])
+_LINK = record_dtype([("variable", "i8"), ("other", "i8")])
+_QUEST = record_dtype(
     [
         ("search", "i8"),
         ("edge", "i8"),

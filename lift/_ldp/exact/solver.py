@@ -31,7 +31,7 @@ def solve_exact(
 def started_clock(time_limit: float | None) -> Clock:
     """A clock that does not count compiling, which would use up a first run's time limit."""
     if time_limit is not None:
-        _compile_kernels()
+        rehearse_solver("exact")
     return Clock(time_limit)
 
 
@@ -72,7 +72,10 @@ def _advance(
 
 
 @cache
-def _compile_kernels() -> None:
+def rehearse_solver(method: str) -> None:
+    """Call each kernel of the `fast` or the `exact` solver, on a problem of three nodes."""
     edges = Edges.sorted(np.array([0, 1, 0]), np.array([1, 2, 2]), np.array([-1.0, -1.0, 3.0]))
     problem = Problem(np.arange(3), edges, edges, np.zeros(3), np.zeros(3), np.zeros(3))
-    Separator(problem)(to_values(problem, solve_fast(problem).successors))
+    successors = solve_fast(problem).successors
+    if method == "exact":
+        Separator(problem)(to_values(problem, successors))

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lift._kernel import as_int, inner_kernel, kernel
+from lift._kernel import as_int, inner_kernel, kernel, record_dtype
 from lift._ldp.adjacency import Graph
 from lift._ldp.problem import END, UNUSED, Array
 from lift._ldp.search.assignment import ALONE, Options, assign, put
 from lift._ldp.search.chains import MIN_GAIN, Paths, link, link_cost, trace
 
-_PIECE = np.dtype([("first", "i8"), ("last", "i8"), ("host", "i8"), ("alone", "f8")])
-_HOST = np.dtype(
+_PIECE = record_dtype([("first", "i8"), ("last", "i8"), ("host", "i8"), ("alone", "f8")])
+_HOST = record_dtype(
     [
         ("label", "i8"),
         ("before", "i8"),  # its last node before the slab, or END
