@@ -108,6 +108,19 @@ def test_refine_reshapes_rescores_rejects_and_suppresses(context, looked):
     assert refined.scores[0] > 0.99
 
 
+def test_refine_keeps_one_of_two_confirmed_boxes_on_one_object(context, looked, monkeypatch):
+    monkeypatch.setattr(detector.Detr, "correct", lambda self, seen, boxes: (boxes, [0.8, 0.9]))
+    twice = given([5, 5, 10, 20, 50, 1], [5, 6, 10, 20, 50, 1])
+    assert refine(context, twice, SETTINGS).rows.tolist() == [11]
+
+
+def test_a_network_that_reads_boxes_is_asked_again_about_a_moved_one(context, looked, monkeypatch):
+    monkeypatch.setattr(detector.Detr, "reads_boxes", True)
+    for x, times in ((5, 1), (5, 1), (6, 2)):
+        refine(context, given([5, x, 10, 20, 50, 1]), SETTINGS)
+        assert (looked.count(5), looked.count(LENGTH)) == (times, 1)
+
+
 def test_refine_warns_when_the_boxes_show_something_else(context, looked, caplog):
     assert len(refine(context, given([1, 200, 80, 30, 20, 1]), SETTINGS)) == 0
     assert "only 0 of 1 boxes as person" in caplog.text
