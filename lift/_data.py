@@ -17,6 +17,8 @@ Progress = Callable[[str, int, int], None]
 
 FILLED = -1
 """The `row` of a box that the tracker added."""
+REGION = -2
+"""The class of a label that is no object, but a part of the image in which nothing is labelled."""
 
 
 def no_progress(stage: str, done: int, total: int) -> None:

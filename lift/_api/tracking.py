@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from lift._data import FILLED, Array, Detections
 from lift._errors import LiftError, explain_missing_library
-from lift._io.boxes.table import header_roles
+from lift._io.boxes.header import header_roles
 from lift._io.files.store import Store
 from lift._io.results.constraints import read_constraints
 from lift._io.sequences.memory import sequence_from

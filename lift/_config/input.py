@@ -20,3 +20,9 @@ class InputSettings(Section):
     """The number of the first frame. `auto` is zero if a box or an image has that number."""
     image_size: tuple[Side, Side] | None = None
     """`[width, height]` in pixels, for input without frames."""
+    stride: int = Field(default=1, ge=1, le=1_000_000)
+    """The detections' frame k is the footage's frame 1 + (k - 1) x stride."""
+    point_size: float | None = Field(default=None, gt=0, le=32_768)
+    """The side of the box around each point. By default from the file, or the points' spacing."""
+    yolo_task: Literal["auto", "detect", "segment", "pose", "obb"] = "auto"
+    """What YOLO rows hold. `auto` tells it from their numbers."""

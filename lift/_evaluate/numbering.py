@@ -14,7 +14,7 @@ _Unsure = TypeVar("_Unsure", Detections, Tracks, GroundTruth)
 
 
 def has_frame_zero(table: Table) -> bool:
-    return bool((table.columns["frame"] == 0).any())
+    return table.from_zero
 
 
 def numbered_alike(

@@ -1,17 +1,17 @@
 """The checks that every table of boxes passes, whether it came from a file or from memory."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 
 from lift._data import Array
 from lift._errors import LiftError
-from lift._io.boxes.table import MOT_COLUMNS, Table
+from lift._io.boxes.table import Table
 from lift._io.files import limits
 
 _log = logging.getLogger("lift")
-_NORMALISED_EXTENT = 1.5  # boxes may reach a little outside the image
+NORMALISED_EXTENT = 1.5  # boxes may reach a little outside the image
+_ENOUGH_BOXES = 20  # to judge what a table means by its values
 
 
 def frame_numbers(table: Table) -> Array:
@@ -55,18 +55,18 @@ def whole_numbers(table: Table, role: str, default: int) -> Array:
 def box_columns(table: Table, box_format: str = "xywh") -> Array:
     """(n, 4) boxes as x, y, width, height. The columns' names come before `box_format`."""
     columns = table.columns
-    if {"x", "y", "x2", "y2"} <= columns.keys():  # first, as a width beside them may be the image's
+    if "x4" in columns:  # the corners of an oriented box
+        xs, ys = ([columns[axis + n] for n in ("", "2", "3", "4")] for axis in "xy")
+        columns = {"x": np.min(xs, 0), "y": np.min(ys, 0), "x2": np.max(xs, 0), "y2": np.max(ys, 0)}
+    if "x2" in columns:
         roles, box_format = ["x", "y", "x2", "y2"], "xyxy"
     elif {"x", "y", "w", "h"} <= columns.keys():
         roles = ["x", "y", "w", "h"]
-        box_format = "xywh" if table.named and box_format == "xyxy" else box_format
+        box_format = "xywh" if box_format == "xyxy" and not table.bare_boxes else box_format
     elif {"cx", "cy"} <= columns.keys():
         roles, box_format = ["cx", "cy", "w", "h"], "cxcywh"
     else:
-        raise LiftError(
-            f"{table.source}, {table.unit} {table.places[0]}: too few columns. "
-            "Rows should read frame,id,x,y,w,h."
-        )
+        raise LiftError(f"{table.where(0)}: too few columns. Rows should read frame,id,x,y,w,h.")
     boxes = np.column_stack([columns[role] for role in roles])
     boxes[np.isinf(boxes)] = np.nan
     for values in boxes.T:
@@ -102,31 +102,19 @@ def usable(table: Table, boxes: Array, scores: Array | None = None) -> Array:
 
 
 def look_normalised(boxes: Array) -> bool:
-    if np.fmax.reduce(boxes, axis=None, initial=0) > _NORMALISED_EXTENT:
+    """Whether the boxes seem to be fractions of the image."""
+    if np.fmax.reduce(boxes, axis=None, initial=0) > NORMALISED_EXTENT:
         return False
     return bool((np.nan_to_num(boxes) % 1).any())
 
 
-def with_detection_roles(table: Table, six_have_id: bool) -> Table:
-    """Tell MOTChallenge's `frame,id,x,y,w,h,...` from `frame,x,y,w,h[,score]` in unnamed columns.
-
-    `six_have_id` settles six columns whose values allow both readings.
-    """
-    if table.named or not len(table.places):
-        return table
-    values = list(table.columns.values())
-    if len(values) > 5:
-        if (values[1] == -1).all():
-            return table
-        second, fifth, sixth = (np.nan_to_num(values[i], posinf=0, neginf=0) for i in (1, 4, 5))
-        scores_for_heights = np.median(sixth) <= _NORMALISED_EXTENT < np.median(fifth) / 4
-        may_be_mot = not (second % 1).any() and not scores_for_heights
-        if may_be_mot and (len(values) > 6 or six_have_id):
-            return table
-    if len(values) > 6:
-        raise LiftError(
-            f"{table.source}, {table.unit} {table.places[0]}: the columns do not look like "
-            "frame,id,x,y,w,h,score. Name them, for example frame,x1,y1,x2,y2,score,class."
-        )
-    roles = [role for role in MOT_COLUMNS if role != "id"]
-    return replace(table, columns=dict(zip(roles, values, strict=False)))
+def look_like_corners(table: Table, boxes: Array) -> bool:
+    """Whether every 'size' that nothing names exceeds its position, even for boxes far apart."""
+    if (
+        not table.bare_boxes
+        or len(boxes) < _ENOUGH_BOXES
+        or not (boxes[:, 2:] > boxes[:, :2]).all()
+    ):
+        return False
+    sizes = np.median(boxes[:, 2:] - boxes[:, :2], axis=0)
+    return bool((np.ptp(boxes[:, :2], axis=0) > sizes).any())

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lift._data import FILLED, Array, GroundTruth, Tracks
+from lift._data import FILLED, REGION, Array, GroundTruth, Tracks
 from lift._errors import LiftError
 from lift._io.boxes import checks
 from lift._io.boxes.readers import read_table
@@ -28,13 +28,17 @@ def read_results(path: Path) -> Tracks:
 
 
 def as_ground_truth(table: Table) -> GroundTruth:
+    """Checked labels. An unlabelled region has the class `REGION`, and is not considered."""
     frames, ids, boxes, rows = _identified_boxes(table)
     considered = table.columns.get("score", np.ones(len(frames))) != 0
-    return GroundTruth(frames, ids, boxes, considered, _truth_classes(table)).take(rows)
+    classes = np.where(table.regions, REGION, checks.whole_numbers(table, "class", default=-1))
+    return GroundTruth(frames, ids, boxes, considered, classes).take(rows)
 
 
 def as_tracks(table: Table) -> Tracks:
+    """Checked results."""
     frames, ids, boxes, rows = _identified_boxes(table)
+    rows = rows[~table.regions[rows]]
     scores = np.nan_to_num(table.columns.get("score", np.ones(len(frames))), nan=1.0)
     classes = checks.whole_numbers(table, "class", default=0)
     return Tracks(frames, ids, boxes, scores, classes, np.arange(len(frames))).take(rows)
@@ -61,26 +65,21 @@ def table_text(tracks: Tracks, tail: str) -> Iterator[str]:
 def _identified_boxes(table: Table) -> tuple[Array, Array, Array, Array]:
     """Frames from 1, ids and boxes of all rows, and the usable rows by frame and id."""
     if "id" not in table.columns:
-        raise LiftError(f"{table.source}: no column of track ids. Name one 'id' in the header.")
+        raise LiftError(
+            f"{table.source}: no column of track ids. Name one 'id' in the header, or save the "
+            "output of a tracker and not of a detector."
+        )
     frames, boxes = checks.frame_numbers(table), checks.box_columns(table)
     ids = checks.whole_numbers(table, "id", default=-1)
-    if frames.min(initial=1) == 0:
+    if table.from_zero:
         _log.info("%s: frames are numbered from 0, so 1 is added to each", table.source)
         frames += 1
     if checks.look_normalised(boxes):
         _log.warning("%s: the boxes look normalised to 0..1; lift expects pixels", table.source)
     rows = checks.usable(table, boxes)
+    if checks.look_like_corners(table, boxes[rows]):
+        _log.warning(
+            "%s: the boxes look like x1,y1,x2,y2. If they are, name them so in a header",
+            table.source,
+        )
     return frames, ids, boxes, rows[np.lexsort((ids[rows], frames[rows]))]
-
-
-def _truth_classes(table: Table) -> Array:
-    """MOTChallenge's classes, or all -1 if the table has none."""
-    none = np.full(len(table.places), -1, np.int64)
-    if table.named:
-        return none if table.worded else checks.whole_numbers(table, "class", default=-1)
-    eighth = table.columns.get("eighth", none)
-    # MOT15 has a position in the world where later sets have class and visibility.
-    visibility = np.nan_to_num(table.columns.get("ninth", none))
-    is_class = (eighth == np.floor(eighth)) & (np.abs(eighth) < 2**31) & (np.abs(visibility) <= 1)
-    in_world = "tenth" in table.columns and not is_class.all()
-    return none if in_world else checks.whole_numbers(table, "eighth", default=-1)

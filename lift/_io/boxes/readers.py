@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from lift._io.boxes.formats import coco, delimited, memory, yolo
+from lift._io.boxes.formats import archive, cvat, delimited, excel, memory, parquet, records, yolo
 from lift._io.boxes.table import Purpose, Request, Table
 
 
@@ -23,7 +23,11 @@ FORMATS = (  # the first that fits is used
     Format(memory.read_dataframe, takes=memory.has_named_columns),
     Format(memory.read_array, takes=lambda source: not isinstance(source, Path)),
     Format(yolo.read_yolo, takes=Path.is_dir),
-    Format(coco.read_coco, (".json",)),
+    Format(archive.read_archive, (".zip",)),
+    Format(cvat.read_cvat, (".xml",)),
+    Format(excel.read_excel, (".xlsx", ".xlsm")),
+    Format(parquet.read_parquet, (".parquet", ".pq")),
+    Format(records.read_json, (".json", ".jsonl", ".ndjson")),
     Format(delimited.read_delimited, (".txt", ".csv", ".tsv"), takes=lambda _: True),
 )
 SUFFIXES = tuple(suffix for form in reversed(FORMATS) for suffix in form.suffixes)

@@ -9,6 +9,10 @@ import numpy as np
 from lift._data import Array
 from lift._errors import LiftError
 
+VIDEO_SUFFIXES = (
+    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".flv", ".ogv", ".3gp"),
+    *(".mpg", ".mpeg", ".ts", ".mts", ".m2ts", ".h264", ".h265", ".hevc", ".y4m", ".gif"),
+)
 _NUMBER = re.compile(r"[0-9]{1,18}")
 
 

@@ -48,6 +48,15 @@ def is_number(cell: str) -> bool:
         return False
 
 
+def is_word(cell: str) -> bool:
+    """Whether a cell is neither a number nor empty."""
+    try:
+        parse_number(cell)
+    except ValueError:
+        return True
+    return False
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark used by the cells that can be read in one way only. A point wins over a comma."""
     matches = (_FRACTION.fullmatch(c) for c in map(_bare, cells) if not _EITHER.fullmatch(c))

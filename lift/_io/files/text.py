@@ -1,6 +1,5 @@
 """The one place where bytes become text."""
 
-import codecs
 import json
 import re
 from pathlib import Path
@@ -12,18 +11,17 @@ from lift._errors import LiftError
 from lift._io.files import limits
 
 # UTF-32 comes first because its little-endian mark begins like UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def read_text(path: Path, max_bytes: int = limits.TABLE_BYTES) -> str:
     """A file's text, without byte-order marks and with `\\n` ending its lines."""
+    return decode_text(read_bytes(path, max_bytes), path)
+
+
+def read_bytes(path: Path, max_bytes: int = limits.TABLE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             size = path.stat().st_size  # 0 for a pipe, whose length shows only by reading
@@ -33,10 +31,12 @@ def read_text(path: Path, max_bytes: int = limits.TABLE_BYTES) -> str:
     except OSError as error:
         raise LiftError(f"{path}: cannot read it ({error.strerror}). Check the path.") from error
     if max(size, len(data)) > max_bytes:
-        raise LiftError(
-            f"{path}: larger than the limit of {max_bytes >> 20:,} MB. "
-            "Check that it is the right file, or split it."
-        )
+        raise limits.too_large(path, max_bytes)
+    return data
+
+
+def decode_text(data: bytes, path: object) -> str:
+    """What `read_text` gives for a file of `data`."""
     text = _decode(data, path).replace("\ufeff", "").removesuffix("\x1a")
     if "\0" in text:
         raise LiftError(
@@ -46,13 +46,28 @@ def read_text(path: Path, max_bytes: int = limits.TABLE_BYTES) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
+def parse_json_lines(text: str, path: Path) -> dict[int, Any] | None:
+    """The value on each line by its number, if the text has several and its first is whole."""
+    first, _, rest = text.strip().partition("\n")
+    if not rest or first[0] + first.rstrip()[-1] not in ("{}", "[]") or rest.lstrip()[0] in ",]}":
+        return None
+    check_nesting(_JSON_STRING.sub("", text), path)
+    lines = enumerate(text.split("\n"), 1)
+    return {number: _loads(line, path, number) for number, line in lines if line.strip()}
+
+
 def parse_json(text: str, path: Path) -> Any:
     check_nesting(_JSON_STRING.sub("", text), path)
+    return _loads(text, path, 1)
+
+
+def _loads(text: str, path: Path, first_line: int) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
+        line = first_line + error.lineno - 1
         raise LiftError(
-            f"{path}, line {error.lineno}: not valid JSON ({error.msg}, column {error.colno}). "
+            f"{path}, line {line}: not valid JSON ({error.msg}, column {error.colno}). "
             "Correct it, or write the file again."
         ) from None
     except ValueError:
@@ -71,12 +86,17 @@ def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
 
 
-def _decode(data: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+def wide_encoding(data: bytes) -> str | None:
+    """The kind of UTF-16 or UTF-32 that `data` is in, if any."""
+    marked = (name for name in _WIDE_ENCODINGS if data.startswith("\ufeff".encode(name)))
     head = data[:400]
-    for unmarked, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if not encoding and high_bytes.count(0) > len(head) / 3:
-            encoding = unmarked
+    high_bytes = {"utf-16-le": head[1::2], "utf-16-be": head[::2]}
+    unmarked = (name for name, high in high_bytes.items() if high.count(0) > len(head) / 3)
+    return next(marked, None) or next(unmarked, None)
+
+
+def _decode(data: bytes, path: object) -> str:
+    encoding = wide_encoding(data)
     try:
         return data.decode(encoding or "utf-8-sig")
     except UnicodeDecodeError:

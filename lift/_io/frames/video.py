@@ -18,10 +18,6 @@ from lift._io.frames.seeking import pictures_from
 from lift._io.frames.stream import decode, demux, open_stream, unreadable
 
 _log = logging.getLogger("lift")
-VIDEO_SUFFIXES = (
-    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".flv", ".ogv", ".3gp"),
-    *(".mpg", ".mpeg", ".ts", ".mts", ".m2ts", ".h264", ".h265", ".hevc", ".y4m", ".gif"),
-)
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,18 @@ from lift._config.input import InputSettings
 from lift._data import Array, Detections, Scene
 from lift._errors import LiftError
 from lift._io.boxes import checks
+from lift._io.boxes.scaling import USUAL_SIZE
 from lift._io.boxes.table import Table
 from lift._io.files import limits
 from lift._io.frames.footage import Footage
 from lift._io.sequences.numbering import number_frames
+from lift._io.sequences.plausibility import warn_of_detections
 from lift._io.sequences.seqinfo import SequenceInfo
 from lift._io.sequences.sequence import Sequence
 
 _log = logging.getLogger("lift")
 _USUAL_FPS = 30.0
-_USUAL_SIZE = (1920, 1080)
 _LARGEST_FRACTION = 4  # of the image; a normalised box that is larger must be in pixels
-_ENOUGH_BOXES = 20  # to judge what a table means by its values
 
 
 def assemble(
@@ -34,30 +34,62 @@ def assemble(
     size = footage.size if footage else settings.image_size or info.size
     if footage and info.size not in (None, size):
         _log.warning("%s: seqinfo.ini has another image size than the frames; using theirs", name)
+    size = size or (table.image_size if table else None)
     if size is None and table and table.normalised:
-        size = _USUAL_SIZE
+        size = USUAL_SIZE
         _log.warning("%s: assuming 1920x1080 pixels; --set input.image_size=[W,H] if not", name)
     found = _detections(table, settings, size) if table else None
-    shift, image_frames = number_frames(
-        name,
-        # Rows that were dropped still show where the numbering starts.
-        table.columns["frame"] if table and not table.by_image else np.zeros(0),
-        footage.numbers if footage else None,
-        footage.count if footage else 0,
-        settings.first_frame,
-    )
+    shift, stride, image_frames = _numbering(name, table, footage, settings)
     last_box = 0
-    if found is not None:
-        found = replace(found, frames=found.frames + shift)
+    if table and found is not None:
+        found = replace(found, frames=1 + (found.frames + shift - 1) * stride)
         last_box = int(found.frames.max(initial=0))
+        if last_box > limits.FRAME_NUMBER + shift:
+            raise LiftError(
+                f"{table.source}: a stride of {stride} puts boxes past the limit of "
+                f"{limits.FRAME_NUMBER:,} frames. Check --stride."
+            )
         size = size or _extent(name, found.boxes)
     if shift:
         _log.info("%s: frames are numbered from 0; in the output, frame k is k + 1", name)
     length = _length(name, last_box, image_frames, info.length)
-    fps = _fps(name, info, footage)
-    scene = Scene(fps, length, *(size or _USUAL_SIZE), _pauses(footage, fps))
+    stated = (info.fps, footage.fps if footage else None, table.fps if table else None)
+    known_fps = next((fps for fps in stated if fps is not None), None)
+    fps = _fps(name, known_fps)
+    scene = Scene(fps, length, *(size or USUAL_SIZE), _pauses(footage, fps))
     frames = footage.numbered(image_frames) if footage else None
-    return Sequence(name, scene, found, frames, frame_shift=shift)
+    sequence = Sequence(name, scene, found, frames, frame_shift=shift)
+    if table is None or found is None:
+        return sequence
+    warn_of_detections(table, found, scene, stride, known_fps)
+    return replace(
+        sequence,
+        class_names=table.class_names,
+        points=table.points,
+        input_rows=len(table.places),
+        annotator=table.annotator,
+    )
+
+
+def _numbering(
+    name: str, table: Table | None, footage: Footage | None, settings: InputSettings
+) -> tuple[int, int, Array]:
+    """What to add to the boxes' frames, the stride to apply then, and the frame of each image."""
+    # Rows that were dropped still show where the numbering starts.
+    numbers = table.columns["frame"] if table and not table.by_image else np.zeros(0)
+    first, stride = settings.first_frame, settings.stride
+    if table and table.zero_based and first == "auto":
+        first = "zero"
+    if stride > 1 and (not table or table.by_image or table.fps):
+        _log.warning("%s: the stride is ignored, since no boxes go by frame numbers", name)
+        stride = 1
+    images, count = (footage.numbers, footage.count) if footage else (None, 0)
+    if stride == 1:
+        shift, image_frames = number_frames(name, numbers, images, count, first)
+    else:  # the boxes' numbers say nothing of the images' then
+        shift = number_frames(name, numbers, None, 0, first)[0]
+        image_frames = number_frames(name, np.zeros(0), images, count, first)[1]
+    return shift, stride, image_frames
 
 
 def _detections(table: Table, settings: InputSettings, size: tuple[int, int] | None) -> Detections:
@@ -67,13 +99,14 @@ def _detections(table: Table, settings: InputSettings, size: tuple[int, int] | N
         table.refuse(frames == 0, frames, "frame 0, but input.first_frame is 'one'. Use 'zero'.")
     boxes = _in_pixels(table, checks.box_columns(table, settings.box_format), size)
     scores = table.columns.get("score")
-    if scores is None or np.isnan(scores).all():
+    if scores is None or np.isnan(scores[~table.regions]).all():
         scores = np.ones(len(frames))
     classes = checks.whole_numbers(table, "class", default=0)
     rows = checks.usable(table, boxes, scores)
+    rows = rows[~table.regions[rows]]
     if not len(rows):
         _log.warning("%s: there are no boxes, so the result is empty", table.source)
-    elif not table.named and settings.box_format == "xywh" and _look_like_corners(boxes[rows]):
+    elif settings.box_format == "xywh" and checks.look_like_corners(table, boxes[rows]):
         _log.warning(
             "%s: the boxes look like x1,y1,x2,y2. If they are, --set input.box_format=xyxy",
             table.source,
@@ -104,16 +137,9 @@ def _in_pixels(table: Table, boxes: Array, size: tuple[int, int] | None) -> Arra
         raise LiftError(
             f"{table.source}: the boxes look normalised to 0..1, and lift expects pixels. "
             "Add --set input.normalised=true, and input.box_format=cxcywh if x,y are centres."
+            + ("" if table.named else " For YOLO labels, give their folder, with a file a frame.")
         )
     return boxes
-
-
-def _look_like_corners(boxes: Array) -> bool:
-    """Every 'size' exceeds its position, even for boxes that lie far apart."""
-    if len(boxes) < _ENOUGH_BOXES or not (boxes[:, 2:] > boxes[:, :2]).all():
-        return False
-    sizes = np.median(boxes[:, 2:] - boxes[:, :2], axis=0)
-    return bool((np.ptp(boxes[:, :2], axis=0) > sizes).any())
 
 
 def _extent(name: str, boxes: Array) -> tuple[int, int] | None:
@@ -143,8 +169,7 @@ def _length(name: str, last_box: int, image_frames: Array, stated: int | None) -
     return length
 
 
-def _fps(name: str, info: SequenceInfo, footage: Footage | None) -> float:
-    fps = info.fps if info.fps is not None else footage.fps if footage else None
+def _fps(name: str, fps: float | None) -> float:
     if fps is None:
         _log.warning("%s: frame rate unknown; assuming %g. Give it with --fps", name, _USUAL_FPS)
         return _USUAL_FPS

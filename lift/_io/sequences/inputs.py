@@ -11,8 +11,7 @@ import numpy as np
 
 from lift._config.input import InputSettings
 from lift._errors import LiftError
-from lift._io.boxes.checks import with_detection_roles
-from lift._io.boxes.formats.yolo import label_files
+from lift._io.boxes.formats.yolo import label_files, label_folder, videos_in
 from lift._io.boxes.readers import read_table
 from lift._io.boxes.table import Table
 from lift._io.files import limits
@@ -45,12 +44,13 @@ def find_inputs(
             found.setdefault((item.name, content), replace(item, fps=fps))  # each only once
     inputs = list(found.values())
     if detections is not None:
-        if len(inputs) != 1:
+        several = detections.is_dir() and videos_in(label_folder(detections))
+        if len(inputs) != 1 and not several:
             raise LiftError(
                 f"--detections is for one sequence, and there are {len(inputs)}. "
                 "Track them one by one, or put each one's boxes in its det/det.txt."
             )
-        inputs = [replace(inputs[0], detections=detections)]
+        inputs = [replace(item, detections=detections, video=item.name) for item in inputs]
     return _with_distinct_names(inputs)
 
 
@@ -73,15 +73,20 @@ def load_sequence(input: Input, settings: InputSettings) -> Sequence:
             raise
         _log.warning("%s Going on with boxes alone.", error)
     if input.detections:
-        table = read_detections(input.detections, footage, settings)
+        table = read_detections(
+            input.detections, input.video or input.name, footage, info, settings
+        )
     sequence = assemble(input.name, table, footage, info, settings)
     files = [input.detections, frames, input.seqinfo, input.ground_truth]
     if input.detections and input.detections.is_dir():
-        files += [input.detections / name for name in label_files(input.detections)]
+        labels = label_folder(input.detections)
+        files += [labels, *(labels / name for name in label_files(labels))]
     return replace(sequence, ground_truth=input.ground_truth, inputs=tuple(filter(None, files)))
 
 
-def read_detections(source: Any, footage: Footage | None, settings: InputSettings) -> Table:
+def read_detections(
+    source: Any, name: str, footage: Footage | None, info: SequenceInfo, settings: InputSettings
+) -> Table:
     """The table of a sequence's detections, from a path or from memory."""
     image_frames = {}
     if footage and footage.names:
@@ -89,9 +94,10 @@ def read_detections(source: Any, footage: Footage | None, settings: InputSetting
         shift, frames = number_frames("", no_boxes, footage.numbers, count, settings.first_frame)
         stems = (Path(name).stem for name in footage.names)
         image_frames = dict(zip(stems, (frames - shift).tolist(), strict=True))
-    table = read_table(source, "detections", image_frames=image_frames)
-    table = replace(table, normalised=table.normalised or settings.normalised)
-    return with_detection_roles(table, six_have_id=table.unit == "line")
+    fps = info.fps or (footage.fps if footage else None)
+    known = {"settings": settings, "name": name, "fps": fps, "image_frames": image_frames}
+    table = read_table(source, "detections", **known)
+    return replace(table, normalised=table.normalised or settings.normalised)
 
 
 def _with_distinct_names(inputs: list[Input]) -> list[Input]:
@@ -107,10 +113,10 @@ def _with_distinct_names(inputs: list[Input]) -> list[Input]:
             folders = path.parent.relative_to(shared).parts
             own = item.name if folders or path.is_dir() else path.name.replace(".", "-")
             name = "-".join([*(folder for folder in folders if folder != item.name), own])
-            renamed[item.path] = name
+            renamed[item] = name
             _log.warning("%s shares its name with another input; its result is %s", item.path, name)
     distinct: dict[str, Input] = {}
-    for item in (replace(item, name=renamed.get(item.path, item.name)) for item in inputs):
+    for item in (replace(item, name=renamed.get(item, item.name)) for item in inputs):
         if (other := distinct.setdefault(item.name.casefold(), item)) is not item:
             raise LiftError(
                 f"{other.path} and {item.path} are both named {item.name!r}, so their results "

@@ -1,17 +1,17 @@
 """Telling what a path holds: a sequence folder, a folder of them, a video, images or boxes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lift._errors import LiftError
-from lift._io.boxes.formats.yolo import holds_labels
+from lift._io.boxes.formats.yolo import LABEL_FOLDERS, holds_labels, videos_in
 from lift._io.boxes.readers import SUFFIXES
 from lift._io.files import limits
-from lift._io.files.folders import entries
+from lift._io.files.folders import VIDEO_SUFFIXES, entries
 from lift._io.frames.images import IMAGE_SUFFIXES
-from lift._io.frames.video import VIDEO_SUFFIXES
 
 _DETECTIONS = [stem + suffix for stem in ("det/det", "det", "detections") for suffix in SUFFIXES]
+_USUAL_SUFFIXES = (".txt", ".csv", ".tsv", ".json")  # beside these, a workbook is likely notes
 _IMAGE_FOLDERS = ("img1", "images", "frames", "img")
 _NOT_SEQUENCES = ("seqmaps", "readme", "license", "licence")
 
@@ -22,11 +22,12 @@ class Input:
 
     name: str
     path: Path  # the file or folder that stands for the sequence
-    detections: Path | None = None  # a table, COCO JSON or a folder of YOLO labels
+    detections: Path | None = None  # a file, or a folder of YOLO labels
     frames: Path | None = None  # a video or a folder of images
     seqinfo: Path | None = None
     ground_truth: Path | None = None
     fps: float | None = None
+    video: str | None = None  # whose labels to take, if `detections` has those of several
 
 
 def inputs_at(path: Path) -> list[Input]:
@@ -34,9 +35,39 @@ def inputs_at(path: Path) -> list[Input]:
     if not path.is_dir():
         return [_file(path)]
     if sequence := _sequence_folder(path):
-        return [sequence]
+        return _by_video(sequence)
     found = _below(path, limits.FOLDER_DEPTH) + _videos(path)
-    return found or [_file(table) for table in _tables(path)]
+    return found or list(map(_file, _tables(path, _USUAL_SUFFIXES) or _tables(path, SUFFIXES)))
+
+
+def labels_beside(frames: Path) -> Path | None:
+    """A file or folder near a video or a folder of images that seems to hold their boxes."""
+    frames = frames.absolute()
+    if frames.is_dir():
+        homes, stem = [frames, *([frames.parent] if frames.name in _IMAGE_FOLDERS else [])], ""
+    else:
+        homes, stem = [frames.parent], frames.stem
+    for home in homes:
+        for folder in (home / name for name in (*LABEL_FOLDERS, "det", "annotations")):
+            if folder.is_dir() and any(name.startswith(stem) for name in entries(folder, SUFFIXES)):
+                return folder
+        if tables := [table for table in _tables(home, SUFFIXES) if stem in ("", table.stem)]:
+            return tables[0]
+    return None
+
+
+def _by_video(sequence: Input) -> list[Input]:
+    """The sequence, or one for each video if its labels are of several and it has no images."""
+    labels = sequence.detections
+    if not labels or not labels.is_dir() or (sequence.frames and sequence.frames.is_dir()):
+        return [sequence]
+    files = {
+        Path(name).stem: sequence.path / name for name in entries(sequence.path, VIDEO_SUFFIXES)
+    }
+    return [
+        replace(sequence, name=name, video=name, frames=files.get(name), ground_truth=None)
+        for name in videos_in(labels)
+    ] or [sequence]
 
 
 def _below(folder: Path, depth: int) -> list[Input]:
@@ -45,7 +76,7 @@ def _below(folder: Path, depth: int) -> list[Input]:
         try:
             if child.is_dir():
                 sequence = _sequence_folder(child)
-                found += [sequence] if sequence else _below(child, depth - 1)
+                found += _by_video(sequence) if sequence else _below(child, depth - 1)
         except (LiftError, OSError):  # loading it says why, and the rest of a batch goes on
             found.append(Input(child.name, child, frames=child))
     return found
@@ -53,7 +84,8 @@ def _below(folder: Path, depth: int) -> list[Input]:
 
 def _sequence_folder(folder: Path) -> Input | None:
     tables = [folder / name for name in _DETECTIONS if (folder / name).is_file()]
-    labels = (path for path in (folder / "labels", folder) if path.is_dir() and holds_labels(path))
+    places = [*(folder / name for name in LABEL_FOLDERS), folder]
+    labels = (path for path in places if path.is_dir() and holds_labels(path))
     detections = tables[0] if tables else next(labels, None)
     seqinfo, truth = (_existing(folder / name) for name in ("seqinfo.ini", "gt/gt.txt"))
     marked = bool(detections or seqinfo or truth or (folder / "det").is_dir())
@@ -84,19 +116,21 @@ def _file(path: Path) -> Input:
 
 def _videos(folder: Path) -> list[Input]:
     """Each video, with the table of the same stem if there is one."""
-    tables = {table.stem: table for table in _tables(folder)}
+    # Cameras and people keep all sorts of things in XML and archives of a video's name.
+    others = [table for table in _tables(folder, SUFFIXES) if table.suffix not in (".xml", ".zip")]
+    tables = {table.stem: table for table in others + _tables(folder, _USUAL_SUFFIXES)}
     videos = [folder / name for name in entries(folder, VIDEO_SUFFIXES)]
     return [Input(video.stem, video, tables.get(video.stem), video) for video in videos]
 
 
-def _tables(folder: Path) -> list[Path]:
-    tables = [folder / name for name in entries(folder, SUFFIXES)]
+def _tables(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
+    tables = [folder / name for name in entries(folder, suffixes)]
     return [table for table in tables if table.stem.lower() not in _NOT_SEQUENCES]
 
 
 def _folder_name(folder: Path) -> str:
     folder = folder.resolve() if folder.name in ("", "..") else folder.absolute()
-    generic = folder.name in (*_IMAGE_FOLDERS, "labels", "det")
+    generic = folder.name in (*_IMAGE_FOLDERS, *LABEL_FOLDERS, "det")
     return (generic and folder.parent.name) or folder.name or "sequence"
 
 

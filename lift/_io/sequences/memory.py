@@ -30,6 +30,9 @@ def sequence_from(
     """A sequence from the arguments of `lift.track`."""
     if isinstance(detections, _PATH) and (frames is None or isinstance(frames, _PATH)):
         first, *others = find_inputs([Path(detections)], fps=fps)
+        if others and frames is not None:  # several videos' labels
+            named = [item for item in (first, *others) if item.video == Path(frames).stem]
+            first, *others = named or (first, *others)
         if others:
             raise LiftError(f"{detections}: it holds {len(others) + 1} sequences. Give one.")
         given = first if frames is None else replace(first, frames=_frames_at(Path(frames)))
@@ -41,8 +44,9 @@ def sequence_from(
         footage = _footage(frames)
     if detections is None and footage is None:
         raise LiftError("There are neither detections nor frames. Give one or both.")
-    table = None if detections is None else read_detections(detections, footage, settings)
-    return assemble("sequence", table, footage, SequenceInfo(fps), settings)
+    info = SequenceInfo(fps)
+    table = None if detections is None else read_detections(detections, "", footage, info, settings)
+    return assemble("sequence", table, footage, info, settings)
 
 
 @dataclass(frozen=True)

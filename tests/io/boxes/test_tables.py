@@ -187,4 +187,4 @@ def test_named_classes_do_not_disturb_the_numbering(tmp_path):
     sequence = load(write(tmp_path / "d.csv", "frame,x,y,w,h,class\n0,1,1,9,9,car\n"))
     assert (sequence.detections.frames.tolist(), sequence.frame_shift) == ([1], 1)
     truth = read_ground_truth(write(tmp_path / "g.csv", "frame,id,x,y,w,h,class\n0,1,1,1,9,9,car"))
-    assert (truth.frames.tolist(), truth.classes.tolist()) == ([1], [-1])
+    assert (truth.frames.tolist(), truth.classes.tolist()) == ([1], [0])

@@ -222,7 +222,11 @@ def test_coco_results(tmp_path, document):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("[\n{", "line 2: not valid JSON"), ("{}", "not COCO"), ('[{"bbox": [1]}]', "entry 1")],
+    [
+        ("[\n{", "line 2: not valid JSON"),
+        ("{}", "not COCO"),
+        ('[{"image_id": 1, "bbox": [1]}]', "entry 1"),
+    ],
 )
 def test_coco_faults(tmp_path, text, message):
     with pytest.raises(LiftError, match=message):

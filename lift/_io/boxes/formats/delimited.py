@@ -1,53 +1,108 @@
 """Reading a text table: by NumPy's C parser where it is clean, cell by cell where it is not."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from lift._data import Array
+from lift._data import Array, Arrays
 from lift._errors import LiftError
 from lift._io.boxes.formats.dialect import EXPECTED, Dialect, blocks, sniff, split
-from lift._io.boxes.table import LABELS, MOT_COLUMNS, Request, Table, label_codes
-from lift._io.files.numbers import AmbiguousNumber, parse_number
-from lift._io.files.text import read_text
+from lift._io.boxes.formats.positional import KITTI_WIDTH, as_kitti, with_conventions
+from lift._io.boxes.formats.rewriting import Edit
+from lift._io.boxes.header import MAYBE_WORDS, WORDS, id_column
+from lift._io.boxes.named import named_table
+from lift._io.boxes.table import MOT_COLUMNS, Request, Table
+from lift._io.files import limits
+from lift._io.files.atomic import replacing
+from lift._io.files.numbers import AmbiguousNumber, is_word, parse_number
+from lift._io.files.text import read_bytes, read_text
+
+_TAIL = MOT_COLUMNS[7:]
 
 
 def read_delimited(path: Path, request: Request) -> Table:
-    """The boxes in a text table, with or without a header."""
-    text = read_text(path)
-    dialect = sniff(text, path)
+    """The boxes in a text table. CVAT names the classes of a `gt.txt` in a file beside it."""
+    labels = path.parent / "labels.txt"
+    is_cvat = path.name == "gt.txt" and labels.is_file()
+    names = read_text(labels, limits.SETTINGS_BYTES) if is_cvat else ""
+    table, edit = parse_cvat_mot(read_text(path), names, str(path), request)
+    return replace(table, annotator=partial(_annotate, path, edit))
+
+
+def parse_delimited(text: str, source: str, request: Request) -> tuple[Table, Edit]:
+    """The table, with or without a header, and where its track ids would go."""
+    dialect = sniff(text, source)
     if dialect is None:
-        return Table(str(path), {role: np.zeros(0) for role in MOT_COLUMNS[:6]}, np.zeros(0))
-    wanted = dialect.roles if dialect.header else request.unnamed_roles
-    roles = {role: at for role, at in dialect.roles.items() if role in wanted}
-    parser = _Parser(path, dialect, roles)
-    parts, places = [np.zeros((0, len(roles)))], [np.zeros(0, np.int64)]
-    for numbers, lines in blocks(text, path):
-        skip = int(np.searchsorted(numbers, dialect.first_line))
-        if skip < len(lines):
-            values, kept = parser.parse(numbers[skip:], lines[skip:])
-            parts.append(values)
-            places.append(np.array(kept, np.int64))
-    columns = {role: np.concatenate([p[:, i] for p in parts]) for i, role in enumerate(roles)}
-    worded = {}
-    for role in set(LABELS) & set(roles):
-        used, inverse = np.unique(columns[role].astype(np.int64), return_inverse=True)
-        codes, worded[role] = label_codes(np.array(list(parser.words), dtype=object)[used])
-        columns[role] = codes[inverse]
-    named, words = dialect.header is not None, worded.get("class", False)
-    return Table(str(path), columns, np.concatenate(places), named=named, worded=words)
+        table = Table(source, {role: np.zeros(0) for role in MOT_COLUMNS[:6]}, np.zeros(0))
+        return table, Edit(table.places, None, 0)
+    cells, places = _Parser(source, dialect, request).read(text)
+    table, names, roles = Table(source, {}, places), dialect.header, dialect.roles
+    if names:
+        table = named_table(table, cells, {role: names[at] for role, at in roles.items()}, request)
+        name = id_column(names, table.columns.get("id"))
+        at, insert = [*names, name].index(name), False
+    elif "class" in roles:
+        table = as_kitti(named_table(table, cells, {role: role for role in roles}, request))
+        name, at, insert = "", roles["id"], False
+    else:
+        table = with_conventions(replace(table, columns=cells), request)
+        name, at, insert = str(dialect.width), roles["id"], "id" not in table.columns
+    line = dialect.header_line if insert or at == dialect.width else None
+    header = (line, dialect.width, name) if line else None
+    return table, Edit(places, dialect.separator, at, insert, header)
 
 
-@dataclass
+def parse_cvat_mot(text: str, labels: str, source: str, request: Request) -> tuple[Table, Edit]:
+    """Like `parse_delimited`. The lines of `labels`, if there are any, name column 8 from 1."""
+    if not (names := dict(enumerate(filter(None, map(str.strip, labels.split("\n"))), 1))):
+        return parse_delimited(text, source, request)
+    table, edit = parse_delimited(text, source, replace(request, purpose="ground truth"))
+    is_cvat = table.style in ("MOT17", "VisDrone")
+    return (replace(table, style="CVAT", class_names=names) if is_cvat else table), edit
+
+
+def _annotate(path: Path, edit: Edit, ids: Array, target: Path) -> None:
+    data = edit.applied(read_bytes(path), ids)
+    with replacing(target) as scratch:
+        scratch.write_bytes(data)
+
+
 class _Parser:
-    path: Path
-    dialect: Dialect
-    roles: dict[str, int]
-    words: dict[str, int] = field(default_factory=dict)  # the cells of `LABELS`, numbered
+    """Reads the columns in use. A word is held as its number in `words` until the end."""
+
+    def __init__(self, path: str, dialect: Dialect, request: Request) -> None:
+        self.path, self.dialect, self.words = path, dialect, dict[str, int]()
+        roles, first = dialect.roles, dict(enumerate(dialect.first_row))
+        self.optional = _TAIL if request.purpose != "ground truth" else ()
+        if self.optional and ("tenth" not in roles or first[roles["eighth"]].strip() == "-1"):
+            roles = {role: at for role, at in roles.items() if role not in _TAIL}  # no class there
+        self.roles = roles
+        named = MAYBE_WORDS if dialect.header else ()
+        self.worded = [
+            role
+            for role, at in roles.items()
+            if role in WORDS or (role in named and is_word(first.get(at, "")))
+        ]
+
+    def read(self, text: str) -> tuple[Arrays, Array]:
+        """The cells by role, and the line of each row."""
+        parts, places = [np.zeros((0, len(self.roles)))], [np.zeros(0, np.int64)]
+        for numbers, lines in blocks(text, self.path):
+            skip = int(np.searchsorted(numbers, self.dialect.first_line))
+            if skip < len(lines):
+                values, kept = self.parse(numbers[skip:], lines[skip:])
+                parts.append(values)
+                places.append(np.array(kept, np.int64))
+        cells = {r: np.concatenate([p[:, i] for p in parts]) for i, r in enumerate(self.roles)}
+        words = np.array(list(self.words), dtype=object)
+        cells |= {role: words[cells[role].astype(np.int64)] for role in self.worded}
+        return cells, np.concatenate(places)
 
     def code(self, cell: str) -> int:
-        return self.words.setdefault(cell.strip().replace(",", "."), len(self.words))
+        return self.words.setdefault(cell.strip(), len(self.words))
 
     def parse(self, numbers: list[int], lines: list[str]) -> tuple[Array, list[int]]:
         """(n, roles) values, and the line number of each row."""
@@ -66,9 +121,13 @@ class _Parser:
         cells = block.count(separator) + len(lines) if separator else len(block.split())
         if cells != self.dialect.width * len(lines):
             raise ValueError("uneven rows, or separators within quotes")
+        if len(self.worded) == len(self.roles):
+            raise ValueError("no number would show a repeated header")
         if self.dialect.decimal == ",":
             if separator == "," or "." in block:
                 raise ValueError("points that may group thousands")
+            if "box" in self.roles or re.search(r",(?!\d)|(?<![-\d]),", block):
+                raise ValueError("commas that may be text")
             lines = block.replace(",", ".").split("\n")
         values = np.loadtxt(
             lines,
@@ -76,7 +135,7 @@ class _Parser:
             comments=None,
             quotechar='"',
             usecols=list(self.roles.values()),
-            converters={at: self.code for role, at in self.roles.items() if role in LABELS},
+            converters={self.roles[role]: self.code for role in self.worded},
             ndmin=2,
         )
         if len(values) != len(lines):
@@ -88,26 +147,31 @@ class _Parser:
         cells = split(line, dialect.separator)
         if cells == dialect.header:  # files joined end to end
             return None
-        most = dialect.width if dialect.header else self.roles["frame"] + len(MOT_COLUMNS)
+        unnamed = KITTI_WIDTH if "class" in self.roles else len(MOT_COLUMNS)
+        most = dialect.width if dialect.header else self.roles["frame"] + unnamed
+        needed = max(at for role, at in self.roles.items() if role not in self.optional)
         given = max(len(cells), line.count(dialect.separator or "\n") + 1)
-        if len(cells) > most or given <= max(self.roles.values()):
+        if len(cells) > most or given <= needed:
             raise LiftError(
                 f"{where}: {line[:80]!r} has {len(cells)} columns, not {dialect.width} like the "
                 "lines before it. Complete the row or remove it."
             )
         cells += [""] * (most - len(cells))
-        row: list[float] = []
-        for role, at in self.roles.items():
-            cell, decimal = cells[at], dialect.decimal
-            try:
-                row.append(self.code(cell) if role in LABELS else parse_number(cell, decimal))
-            except AmbiguousNumber:
+        return [self._value(role, cells[at], where, at) for role, at in self.roles.items()]
+
+    def _value(self, role: str, cell: str, where: str, at: int) -> float:
+        try:
+            return (
+                self.code(cell) if role in self.worded else parse_number(cell, self.dialect.decimal)
+            )
+        except ValueError as error:
+            if role in self.optional:
+                return np.nan
+            if isinstance(error, AmbiguousNumber):
                 raise LiftError(
                     f"{where}: the comma in {cell!r} may mark decimals or thousands. "
                     "Save the file with decimal points and no thousands separators."
                 ) from None
-            except ValueError:
-                raise LiftError(
-                    f"{where}: {cell[:40]!r} in column {at + 1} is not a number. {EXPECTED}"
-                ) from None
-        return row
+            raise LiftError(
+                f"{where}: {cell[:40]!r} in column {at + 1} is not a number. {EXPECTED}"
+            ) from None

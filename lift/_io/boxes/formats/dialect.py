@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 
 from lift._errors import LiftError
-from lift._io.boxes.table import MOT_COLUMNS, check_roles, header_roles
+from lift._io.boxes.formats.positional import kitti_roles
+from lift._io.boxes.header import header_roles, required_roles, usable_roles
+from lift._io.boxes.table import MOT_COLUMNS
 from lift._io.files import limits
 from lift._io.files.numbers import decimal_mark, is_number
 
@@ -18,6 +19,7 @@ _SEPARATORS = (";", "\t", "|", None, ",")  # None is any white space; a comma ma
 _BLOCK = 2**20
 _TITLE_LINES = 50  # the most that may stand above the first row
 _FEWEST_CELLS = 5  # a frame and a box
+_FEWEST_NAMES = 3  # that lift knows, for a line to be a header and not a title
 _SAMPLE_ROWS = 500  # enough to show the decimal mark
 _CONTENT = re.compile(r"[\s,;|\"]*+(?:[^#]|#N/A|#[A-Z/0]+[!?])")  # spreadsheet errors begin with #
 EXPECTED = "Rows should read frame,id,x,y,w,h,score, or follow a header that names their columns."
@@ -31,11 +33,16 @@ class Dialect:
     decimal: str | None
     first_line: int  # of the data
     roles: dict[str, int]  # the position of each column that is read
-    header: list[str] | None
-    width: int  # cells in the header, or else in the first row
+    first_row: list[str]
+    header: list[str] | None = None
+    header_line: int | None = None  # also of the numbers that pandas gives to unnamed columns
+
+    @property
+    def width(self) -> int:
+        return len(self.header or self.first_row)
 
 
-def blocks(text: str, path: Path) -> Iterator[tuple[list[int], list[str]]]:
+def blocks(text: str, path: object) -> Iterator[tuple[list[int], list[str]]]:
     """Line numbers and lines, a megabyte at a time, without blank rows and `#` comments."""
     start, number = 0, 1
     while start < len(text):
@@ -69,19 +76,26 @@ def split(line: str, separator: str | None) -> list[str]:
     return cells
 
 
-def sniff(text: str, path: Path) -> Dialect | None:
+def sniff(text: str, path: object) -> Dialect | None:
     """The dialect of a table, or None if it has no rows."""
     numbers, lines = next(blocks(text, path), ([], []))
     for index, line in enumerate(islice(lines, _TITLE_LINES)):
-        separator = max(_SEPARATORS, key=lambda s: _fit(line, s))
-        if _fit(line, separator)[0] >= _FEWEST_CELLS:
+        above = text[: 2 * _BLOCK].split("\n", numbers[index] - 1)[:-1]
+        headed = [s for s in _SEPARATORS if _follows_header(above, line, s)]
+        separator = max(headed or _SEPARATORS, key=lambda s: _fit(line, s))
+        if headed or _fit(line, separator)[0] >= _FEWEST_CELLS:
             sample = (c for row in lines[index:][:_SAMPLE_ROWS] for c in split(row, separator))
-            return _describe(text, path, numbers[index], separator, decimal_mark(sample))
+            return _describe(above, line, path, separator, decimal_mark(sample))
         if _is_broken_row(line):
+            if header := _header(above, separator, len(split(line, separator))):
+                required_roles(header[1], f"{path}, line {header[0]}")
             raise LiftError(
                 f"{path}, line {numbers[index]}: {line[:80]!r} is not a box. {EXPECTED}"
             )
-    if lines and not any("frame" in header_roles(split(lines[-1], s)) for s in _SEPARATORS):
+    last = [split(lines[-1], separator) for separator in _SEPARATORS] if lines else []
+    if last and not any("frame" in header_roles(names) or usable_roles(names) for names in last):
+        if _known(names := max((split(lines[0], s) for s in _SEPARATORS), key=_known)) > 1:
+            required_roles(names, f"{path}, line {numbers[0]}")
         raise LiftError(f"{path}, line {numbers[0]}: {lines[0][:80]!r} is not a box. {EXPECTED}")
     return None
 
@@ -93,6 +107,20 @@ def _fit(line: str, separator: str | None) -> tuple[int, int]:
     return min(count, _FEWEST_CELLS), count - len(cells)
 
 
+def _follows_header(above: list[str], line: str, separator: str | None) -> bool:
+    """Whether `line` is a row by the header above it, though it may have few plain numbers."""
+    cells = split(line, separator)
+    header = _header(above, separator, len(cells)) if len(cells) > 1 else None
+    roles = (usable_roles(header[1]) if header else None) or {}
+    cell = {role: cells[at] for role, at in roles.items() if at < len(cells)}
+    has_position = any(is_number(cell.get(role, "")) for role in ("frame", "x", "cx", "px"))
+    return has_position or any(map(str.isdigit, cell.get("box", "")))
+
+
+def _known(names: list[str]) -> int:
+    return len(set(header_roles(names).values()))
+
+
 def _is_broken_row(line: str) -> bool:
     """Whether a line that is no row is too much like one to be passed over as a title."""
     cells = re.split(r"[\s,;|]+", line.strip())
@@ -100,20 +128,20 @@ def _is_broken_row(line: str) -> bool:
 
 
 def _describe(
-    text: str, path: Path, first: int, separator: str | None, decimal: str | None
+    above: list[str], row: str, path: object, separator: str | None, decimal: str | None
 ) -> Dialect:
-    *above, row = text[: 2 * _BLOCK].split("\n", first)[:first]
-    cells = split(row, separator)
+    first, cells, numbered = len(above) + 1, split(row, separator), None
     if header := _header(above, separator, len(cells)):
         number, names = header
-        roles = header_roles(names)
-        check_roles(roles, names, f"{path}, line {number}")
+        roles = required_roles(names, f"{path}, line {number}")
         unused = [name for at, name in enumerate(names) if name and at not in roles.values()]
         if unused and "score" not in roles:
             _log.info("%s: no column is named score; ignoring %.200s", path, ", ".join(unused))
-        return Dialect(separator, decimal, first, roles, names, len(names))
+        return Dialect(separator, decimal, first, roles, cells, names, number)
+    if kitti := kitti_roles(cells):
+        return Dialect(separator, decimal, first, kitti, cells)
     if cells == [str(i) for i in range(len(cells))] and len(cells) <= len(MOT_COLUMNS):
-        first += 1  # the header that pandas gives to columns without names
+        first, numbered = first + 1, first  # the header that pandas gives to columns without names
     margin = next(i for i, cell in enumerate(cells) if cell.strip())
     if len(cells) - margin > len(MOT_COLUMNS):
         raise LiftError(
@@ -121,7 +149,7 @@ def _describe(
             "Add a header that names them; with decimal commas, separate the columns by ';'."
         )
     roles = dict(zip(MOT_COLUMNS, range(margin, len(cells)), strict=False))
-    return Dialect(separator, decimal, first, roles, None, len(cells))
+    return Dialect(separator, decimal, first, roles, cells, None, numbered)
 
 
 def _header(above: list[str], separator: str | None, width: int) -> tuple[int, list[str]] | None:
@@ -132,8 +160,8 @@ def _header(above: list[str], separator: str | None, width: int) -> tuple[int, l
         # numpy.savetxt writes its header as a comment, with whatever separator it was given.
         for other in ((separator, ",", None) if line.startswith("#") else (separator,))
     ]
-    best = max(options, key=lambda option: len(header_roles(option[1])), default=None)
-    if best and len(header_roles(best[1])) >= 3:
+    best = max(options, key=lambda o: (bool(usable_roles(o[1])), _known(o[1])), default=None)
+    if best and (usable_roles(best[1]) or _known(best[1]) >= _FEWEST_NAMES):
         return best
     # A name for every column is a header too, though in words that lift does not know.
     if separator and above and not above[-1].startswith("#") and len(options[0][1]) == width:

@@ -6,15 +6,10 @@ import numpy as np
 
 from lift._data import Array
 from lift._errors import LiftError
-from lift._io.boxes.table import (
-    LABELS,
-    MOT_COLUMNS,
-    Request,
-    Table,
-    check_roles,
-    header_roles,
-    label_codes,
-)
+from lift._io.boxes.formats.positional import with_conventions
+from lift._io.boxes.header import header_roles, required_roles
+from lift._io.boxes.named import named_table
+from lift._io.boxes.table import MOT_COLUMNS, Request, Table
 
 
 def has_named_columns(data: Any) -> bool:
@@ -24,7 +19,10 @@ def has_named_columns(data: Any) -> bool:
 def read_array(data: Any, request: Request) -> Table:
     """The boxes in rows of numbers."""
     source = request.purpose
-    values = _numbers(data, source)
+    try:
+        values = np.asarray(data, dtype=np.float64)
+    except (ValueError, TypeError, OverflowError) as error:
+        raise LiftError(f"{source}: {error!s:.100}. Give numbers, as many in each row.") from None
     if not values.size:
         values = np.zeros((0, 6))
     if values.ndim != 2 or not 5 <= values.shape[1] <= len(MOT_COLUMNS):
@@ -32,32 +30,24 @@ def read_array(data: Any, request: Request) -> Table:
             f"{source}: an array of shape {values.shape}. Give a row for each box, with 5 to 10 "
             "columns of which the first is the frame, or a DataFrame with named columns."
         )
-    columns = dict(zip(request.unnamed_roles, values.T, strict=False))
-    return Table(source, columns, np.arange(len(values)), "row", named=not len(values))
+    columns = dict(zip(MOT_COLUMNS, values.T, strict=False))
+    return with_conventions(Table(source, columns, np.arange(len(values)), "row"), request)
 
 
-def read_dataframe(data: Any, request: Request) -> Table:
-    """The boxes in named columns, of which the frame may be the index."""
-    source = request.purpose
-    if "frame" in header_roles([str(n) for n in data.index.names if n not in data.columns]):
+def read_dataframe(data: Any, request: Request, source: str | None = None) -> Table:
+    """The boxes in named columns, of which the frame or the time may be the index."""
+    source = source or request.purpose
+    index = header_roles([str(name) for name in data.index.names if name not in data.columns])
+    if index.keys() & {"frame", "image", "time"}:
         data = data.reset_index(allow_duplicates=True)
     names = [str(name) for name in data.columns]
-    roles = header_roles(names)
-    check_roles(roles, names, source)
-    columns, worded = {}, {}
-    for role, at in roles.items():
-        column = data.iloc[:, at]
-        if column.dtype.kind not in "iuf":
-            column = column.to_numpy(object, na_value="" if role in LABELS else np.nan)
-        if role in LABELS and column.dtype == object:
-            columns[role], worded[role] = label_codes(column.astype(str))
-        else:
-            columns[role] = _numbers(column, f"{source}, column {names[at]!r}")
-    return Table(source, columns, np.arange(len(data)), "row", worded=worded.get("class", False))
+    roles = required_roles(names, source)
+    cells = {role: _cells(data.iloc[:, at]) for role, at in roles.items()}
+    titles = {role: names[at] for role, at in roles.items()}
+    return named_table(Table(source, {}, np.arange(len(data)), "row"), cells, titles, request)
 
 
-def _numbers(data: Any, source: str) -> Array:
-    try:
-        return np.asarray(data, dtype=np.float64)
-    except (ValueError, TypeError, OverflowError) as error:
-        raise LiftError(f"{source}: {error!s:.100}. Give numbers, as many in each row.") from None
+def _cells(column: Any) -> Array:
+    if column.dtype.kind in "iuf":
+        return np.asarray(column, dtype=np.float64)
+    return np.where(column.isna(), np.array(None), column.astype(object).to_numpy())

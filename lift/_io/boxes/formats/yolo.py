@@ -1,19 +1,38 @@
-"""YOLO labels: a file a frame, with `class cx cy w h [score]` in fractions of the image."""
+"""YOLO labels: a folder with a text file for each frame, in fractions of the image."""
 
+import logging
+import re
+from collections import defaultdict
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from lift._data import Array
 from lift._errors import LiftError
 from lift._io.boxes.formats.dialect import blocks
-from lift._io.boxes.table import Request, Table
-from lift._io.files.folders import entries
+from lift._io.boxes.formats.rewriting import Edit
+from lift._io.boxes.formats.yolo_rows import understand
+from lift._io.boxes.table import NO_ID, Request, Table
+from lift._io.files import limits
+from lift._io.files.atomic import replacing
+from lift._io.files.folders import entries, numbers_in
 from lift._io.files.numbers import parse_number
-from lift._io.files.text import read_text
+from lift._io.files.text import read_bytes, read_text
 
-_ROLES = ("class", "cx", "cy", "w", "h", "score")
+_log = logging.getLogger("lift")
+LABEL_FOLDERS = ("labels", "labels_with_ids")
 _NOT_LABELS = ("classes.txt", "labels.txt", "train.txt", "readme.txt")
+_OF_VIDEO = re.compile(r"(.+)_\d+\.txt", re.IGNORECASE)
+_FILES_TRIED = 3  # before a folder is taken for something else
+_FRACTIONS = (-0.5, 1.5)  # a box may reach outside the image
+_PILE = 10  # boxes, before their lying on each other shows several frames in a file
+
+
+def label_folder(folder: Path) -> Path:
+    """`folder`, or the folder of labels in it."""
+    return next((folder / name for name in LABEL_FOLDERS if (folder / name).is_dir()), folder)
 
 
 def label_files(folder: Path) -> list[str]:
@@ -28,43 +47,137 @@ def holds_labels(folder: Path) -> bool:
             first = next(blocks(read_text(folder / name, max_bytes=2**20), folder), None)
             if first is None:
                 continue
-            if all(-0.5 <= value <= 1.5 for value in _row(first[1][0], "")[1:5]):
+            row = _numbers(first[1][0], "")
+            box = row[2:] if len(row) in (6, 7) and row[1] >= 0 and row[1] % 1 == 0 else row[1:]
+            if len(box) >= 4 and all(_FRACTIONS[0] <= value <= _FRACTIONS[1] for value in box[:4]):
                 return True
-        if (others := others + 1) == 3:
+        if (others := others + 1) == _FILES_TRIED:
             break
-    return folder.name == "labels" and not others
+    return folder.name in LABEL_FOLDERS and not others
+
+
+def videos_in(folder: Path) -> dict[str, list[str]]:
+    """The label files of each video, if they are of several. Ultralytics writes `<video>_7.txt`."""
+    names, videos = label_files(folder), defaultdict(list)
+    for name in names:
+        if not (match := _OF_VIDEO.fullmatch(name)):
+            return {}
+        videos[match[1]].append(name)
+    counted_on = numbers_in(names) is not None and len({re.sub(r"\d", "", v) for v in videos}) == 1
+    return dict(videos) if 1 < len(videos) < len(names) and not counted_on else {}
 
 
 def read_yolo(folder: Path, request: Request) -> Table:
     """The boxes in a folder of labels, or in its `labels/`."""
-    folder = folder / "labels" if (folder / "labels").is_dir() else folder
-    names = label_files(folder)
-    numbers, by_image = request.frames_of(names, folder)
-    parts, places = [np.zeros((0, 7))], []
-    for name, frame in zip(names, numbers, strict=True):
-        for lines, texts in blocks(read_text(folder / name), folder / name):
-            here = [f"{name}, line {line}" for line in lines]
-            rows = [[frame, *_row(t, f"{folder}/{at}")] for t, at in zip(texts, here, strict=True)]
-            parts.append(np.array(rows))
-            places += here
-    columns = dict(zip(("frame", *_ROLES), np.concatenate(parts).T, strict=True))
-    found_at = np.array(places, dtype=object)
-    return Table(str(folder), columns, found_at, "file", by_image=by_image, normalised=True)
-
-
-def _row(line: str, where: str) -> list[float]:
-    cells = line.split()
-    try:
-        values = [float(cell) for cell in cells]
-    except ValueError:
-        try:
-            values = [parse_number(cell, ",") for cell in cells]
-        except ValueError:
-            values = []
-    if not 5 <= len(values) <= 7:
+    folder = label_folder(folder)
+    names = _files_of(folder, request)
+    frames, by_image = request.frames_of(names, folder)
+    rows, files, lines = [], [], []
+    for index, name in enumerate(names):
+        for numbers, texts in blocks(read_text(folder / name), folder / name):
+            rows += [
+                _numbers(t, f"{folder}/{name}, line {n}")
+                for n, t in zip(numbers, texts, strict=True)
+            ]
+            files += [index] * len(numbers)
+            lines += numbers
+    in_file, on_line = np.array(files, np.int64), np.array(lines, np.int64)
+    reading = understand([row[1:] for row in rows], in_file, request.settings.yolo_task)
+    columns = dict(zip(("cx", "cy", "w", "h", "score", "id"), reading.values.T, strict=True))
+    columns["frame"] = np.array(frames, np.float64)[in_file]
+    columns["class"] = np.array([row[0] for row in rows])
+    if rows and np.isnan(columns["id"]).all():
+        del columns["id"]
+    table = Table(
+        str(folder),
+        columns,
+        np.array([f"{names[f]}, line {n}" for f, n in zip(files, lines, strict=True)], object),
+        "file",
+        style="YOLO",
+        class_names=_class_names(folder),
+        by_image=by_image,
+        normalised=True,
+        annotator=partial(_annotate, folder, names, in_file, on_line, reading.id_cells),
+    )
+    if reading.task not in ("segment", "obb"):
+        lengths = np.array([len(row) for row in rows], np.float64)
+        table.refuse(lengths < 5, lengths, "{} numbers are no YOLO box: 'class cx cy w h [score]'.")
+    if reading.task not in ("auto", "detect"):
+        _log.info("%s: read as %s labels; input.yolo_task overrides that", folder, reading.task)
+    if len(set(files)) == 1 and _piled_up(reading.values):
         raise LiftError(
-            f"{where}: {line[:80]!r} is not a YOLO box. Rows should read 'class cx cy w h [score]'."
+            f"{folder / names[files[0]]}: all frames seem to be in this one file, and nothing says "
+            "where each ends. Ultralytics appends to one file when it is given frames as arrays: "
+            "give it the video's path, or call save_txt with a new name for each frame."
         )
-    # Ultralytics' tracker ends the row with an id, which follows the score if there is one.
-    has_score = len(values) > 5 and not (values[5] > 1 and values[5].is_integer())
-    return values[:6] if has_score else [*values[:5], 1.0]
+    return table
+
+
+def _files_of(folder: Path, request: Request) -> list[str]:
+    """The label files of the sequence that is asked for."""
+    names = label_files(folder)
+    if request.frames_of_images(names) or not (videos := videos_in(folder)):
+        return names
+    if request.name not in videos:
+        raise LiftError(
+            f"{folder}: it holds the labels of {len(videos)} videos ({', '.join(videos):.200}), "
+            f"and none is {request.name!r}. Name the video as its labels begin, or keep them apart."
+        )
+    return videos[request.name]
+
+
+def _numbers(line: str, where: str) -> list[float]:
+    cells = line.split()
+    with suppress(ValueError):
+        return [float(cell) for cell in cells]
+    with suppress(ValueError):
+        return [parse_number(cell, ",") for cell in cells]
+    raise LiftError(
+        f"{where}: {line[:80]!r} is not a YOLO box. Rows should read 'class cx cy w h [score]'."
+    )
+
+
+def _piled_up(values: Array) -> bool:
+    """Whether the boxes cannot be of one frame: an id repeats, or most lie on another."""
+    from scipy.spatial import KDTree
+
+    boxes = values[(np.abs(values[:, :4]) < _FRACTIONS[1]).all(axis=1), :4]
+    if len(boxes) < _PILE:
+        return False
+    ids = values[values[:, 5] > NO_ID, 5]
+    nearest = KDTree(boxes).query(boxes, k=2)[0][:, 1]
+    return len(set(ids)) < len(ids) / 2 or np.mean(nearest < boxes[:, 2:].min(axis=1) / 4) > 0.5
+
+
+def _class_names(folder: Path) -> dict[int, str]:
+    """From a list of names or a data set's YAML, in the folder or up to two above it."""
+    import yaml
+
+    for above in (folder, *folder.absolute().parents[:2]):
+        for path in (above / name for name in ("classes.txt", "obj.names", "data.yaml")):
+            with suppress(LiftError, yaml.YAMLError, RecursionError, ValueError):
+                text = read_text(path, limits.SETTINGS_BYTES)
+                if path.suffix != ".yaml":
+                    return dict(enumerate(filter(None, map(str.strip, text.split("\n")))))
+                document = yaml.load(text, yaml.BaseLoader)  # which makes only text, lists and maps
+                names = document.get("names") if isinstance(document, dict) else None
+                if isinstance(names, dict | list):
+                    listed = names.items() if isinstance(names, dict) else enumerate(names)
+                    return {int(code): name for code, name in listed if isinstance(name, str)}
+    return {}
+
+
+def _annotate(
+    folder: Path,
+    names: list[str],
+    files: Array,
+    lines: Array,
+    cells: Array,
+    ids: Array,
+    target: Path,
+) -> None:
+    starts = np.searchsorted(files, np.arange(len(names) + 1))
+    for name, rows in zip(names, map(slice, starts, starts[1:]), strict=True):
+        data = Edit(lines[rows], None, cells[rows]).applied(read_bytes(folder / name), ids[rows])
+        with replacing(target / name) as scratch:
+            scratch.write_bytes(data)

@@ -1,0 +1,30 @@
+"""Giving the user's own detections back, with track ids."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from lift._data import FILLED, Tracks
+from lift._io.boxes.table import NO_ID
+from lift._io.sequences.layout import Input
+from lift._io.sequences.sequence import Sequence
+
+_log = logging.getLogger("lift")
+
+
+def annotated_path(out: Path, input: Input) -> Path:
+    """The copy of the detections: a file of the same kind, or a folder of labels."""
+    source = input.detections
+    suffix = source.suffix if source and not source.is_dir() else ""
+    return out / "annotated" / (input.name + suffix)
+
+
+def write_annotated(path: Path, sequence: Sequence, tracks: Tracks) -> None:
+    """Write every row of the input. One that is in no track gets the id -1."""
+    if sequence.annotator is None:
+        _log.warning("%s: there is no detections file to annotate", sequence.name)
+        return
+    ids, given = np.full(sequence.input_rows, NO_ID), tracks.rows != FILLED
+    ids[tracks.rows[given]] = tracks.ids[given]
+    sequence.annotator(ids, path)

@@ -1,0 +1,88 @@
+"""Warnings for input that can be read, but hardly means what it says."""
+
+import logging
+from collections.abc import Iterable
+
+import numpy as np
+
+from lift._data import Array, Detections, Scene, Tracks
+from lift._errors import LiftError
+from lift._io.boxes.table import Table
+from lift._io.sequences.layout import Input, labels_beside
+
+_log = logging.getLogger("lift")
+_ENOUGH = 10  # frames or tracks, before their pattern means anything
+_LEAST_COVERED = 0.55  # of the video; a stride of 2 covers a half
+_MOST_OUTSIDE = 0.2  # of the boxes' centres; a few belong to objects that are leaving
+_MOST_LONE = 0.9
+_USUAL_RATES = (24, 25, 30, 50, 60)
+_SAME_STEP = 0.03  # whole milliseconds are this far from a frame's time, at most
+
+
+def warn_of_detections(
+    table: Table, found: Detections, scene: Scene, stride: int, fps: float | None
+) -> None:
+    """Say where the boxes do not fit the scene. `fps` is None if the input does not say."""
+    source, frames = table.source, np.unique(found.frames)
+    if not len(frames):
+        return
+    if scene.length >= _ENOUGH and frames[-1] + stride - 1 < _LEAST_COVERED * scene.length:
+        _log.warning(
+            "%s: the boxes end at frame %d of %d. If the detector skipped frames and numbered "
+            "the others 1, 2, 3..., add --stride %d",
+            *(
+                source,
+                frames[-1],
+                scene.length,
+                round(scene.length / ((frames[-1] - 1) // stride + 1)),
+            ),
+        )
+    if (
+        stride == 1
+        and not table.fps
+        and _step_like_milliseconds(frames, [fps] if fps else _USUAL_RATES)
+    ):
+        _log.warning(
+            "%s: the frame numbers rise like milliseconds. If they are, name the column time_ms",
+            source,
+        )
+    centres = found.boxes[:, :2] + found.boxes[:, 2:] / 2
+    outside = ((centres < 0) | (centres > (scene.width, scene.height))).any(axis=1)
+    if outside.mean() > _MOST_OUTSIDE:
+        _log.warning(
+            "%s: %d of %d boxes lie outside the image of %dx%d. Were they found in a copy of "
+            "another size? Scale them, or give that copy",
+            *(source, outside.sum(), len(found), scene.width, scene.height),
+        )
+
+
+def warn_of_unused_labels(input: Input) -> None:
+    """Say so if the detector is about to run although there seem to be boxes for the frames."""
+    frames = None if input.detections else input.frames
+    try:
+        labels = labels_beside(frames) if frames else None
+    except (LiftError, OSError):  # a folder above the input that cannot be listed
+        return
+    if labels:
+        _log.warning(
+            "%s is not used, so lift detects for itself. To use it, add --detections", labels
+        )
+
+
+def warn_of_lone_boxes(name: str, found: Detections, tracks: Tracks) -> None:
+    """Say so if hardly any of the boxes `found` was linked to another in `tracks`."""
+    lengths = np.unique(tracks.ids, return_counts=True)[1]
+    if len(found) >= _ENOUGH and lengths[lengths > 1].sum() < (1 - _MOST_LONE) * len(found):
+        _log.warning(
+            "%s: hardly any box could be linked to another. Check the frame numbers, "
+            "the frame rate and the order of the columns",
+            name,
+        )
+
+
+def _step_like_milliseconds(frames: Array, rates: Iterable[float]) -> bool:
+    steps = np.diff(frames)
+    if len(steps) < _ENOUGH or steps.min() < _ENOUGH:
+        return False
+    step = steps[steps < 1.5 * steps.min()].mean()
+    return any(abs(step * rate / 1000 - 1) < _SAME_STEP for rate in rates)
