@@ -1,18 +1,24 @@
 """Cutting boxes out of images."""
 
+from functools import cache
+
 import cv2
 import numpy as np
 
 from lift._data import Array, Scene
+from lift._features.appearance.shapes import CropShape
 
 _LARGE_IMAGE = 1280  # pixels along the longer side
-_LARGE_BOX = 100  # pixels high
+_LARGE_BOX = (25, 100)  # pixels along its shorter and its longer side
+_SIDE_MULTIPLE = 16  # pixels; the network's second stage then has a whole number of columns a turn
+_POLAR_REACH = 0.75  # of a box's diagonal: most of a long object, and little around a round one
 
 
 def half_size_suffices(scene: Scene, boxes: Array) -> bool:
     """Whether the typical box keeps enough detail in an image decoded at half size."""
     large = max(scene.width, scene.height) >= _LARGE_IMAGE
-    return large and (not len(boxes) or bool(np.median(boxes[:, 3]) >= _LARGE_BOX))
+    sides = np.sort(boxes[:, 2:], axis=1)
+    return large and (not len(boxes) or bool(np.all(np.median(sides, axis=0) >= _LARGE_BOX)))
 
 
 def pixel_scale(image: Array, scene: Scene) -> Array:
@@ -26,12 +32,37 @@ def in_view(boxes: Array, scene: Scene) -> Array:
     return np.all((high > 0) & (low < (scene.width, scene.height)), axis=1)
 
 
-def cut(image: Array, scene: Scene, box: Array, height: int) -> Array:
-    """The full-size `box` at `height` by half that. The image's edge continues outwards."""
+def cut(image: Array, scene: Scene, box: Array, height: int, shape: CropShape = "upright") -> Array:
+    """The full-size `box` at `height` by half that, or in another shape of about that area.
+
+    The image's edge continues outwards.
+    """
     origin, size = box.reshape(2, 2) * pixel_scale(image, scene)
+    if shape == "upright":
+        return _stretched(image, origin, size, height // 2, height)
+    if shape == "wide":
+        return _stretched(image, origin, size, height, height // 2)
+    side = _SIDE_MULTIPLE * round(height / np.sqrt(2) / _SIDE_MULTIPLE)
+    if shape == "square":
+        return _stretched(image, origin, size, side, side)
+    # A long object's box changes as it turns, but the box's diagonal hardly does.
+    diameter = np.full(2, _POLAR_REACH * np.hypot(*size))
+    disc = _stretched(image, origin + (size - diameter) / 2, diameter, side, side)
+    return cv2.remap(disc, *_polar_grid(side), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+
+
+def small_grey(image: Array, longest: int) -> Array:
+    """A grey copy of a BGR image, shrunk until no side exceeds `longest`."""
+    grey = cv2.cvtColor(image, cv2.COLOR_BGR2GRAY)
+    factor = min(1, longest / max(grey.shape))
+    height, width = (max(1, round(side * factor)) for side in grey.shape)
+    return cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
+
+
+def _stretched(image: Array, origin: Array, size: Array, width: int, height: int) -> Array:
     # Bilinear sampling aliases when it shrinks much, so sample finer and average.
     fineness = 2 if size[1] > 1.5 * height else 1
-    shape = (fineness * height // 2, fineness * height)
+    shape = (fineness * width, fineness * height)
     step = size / shape
     to_image = np.column_stack([np.diag(step), origin + step / 2 - 0.5])
     crop = cv2.warpAffine(
@@ -41,12 +72,15 @@ def cut(image: Array, scene: Scene, box: Array, height: int) -> Array:
         flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
         borderMode=cv2.BORDER_REPLICATE,
     )
-    return cv2.resize(crop, (height // 2, height), interpolation=cv2.INTER_AREA)
+    return cv2.resize(crop, (width, height), interpolation=cv2.INTER_AREA)
 
 
-def small_grey(image: Array, longest: int) -> Array:
-    """A grey copy of a BGR image, shrunk until no side exceeds `longest`."""
-    grey = cv2.cvtColor(image, cv2.COLOR_BGR2GRAY)
-    factor = min(1, longest / max(grey.shape))
-    height, width = (max(1, round(side * factor)) for side in grey.shape)
-    return cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
+@cache
+def _polar_grid(side: int) -> tuple[Array, Array]:
+    """The x and y in a square of each pixel of its polar crop.
+
+    Rows go outwards. Columns go twice around, so that the middle half is one turn with no edge.
+    """
+    places = (np.arange(side) + 0.5) / side
+    points = side / 2 * places[:, None] * np.exp(4j * np.pi * places) + (side - 1) / 2 * (1 + 1j)
+    return points.real.astype(np.float32), points.imag.astype(np.float32)

@@ -10,7 +10,8 @@ import numpy as np
 
 from lift._config.features import ReidSettings
 from lift._data import Array, Detections, Frames, Scene
-from lift._features.camera.from_frames import MotionMeter
+from lift._features.appearance.shapes import CropShape
+from lift._features.camera.meter import MotionMeter, unknown_measures
 from lift._features.crops import cut, half_size_suffices
 from lift._io.files.store import Store, digest
 from lift._pipeline.context import Context, frames_key
@@ -29,11 +30,12 @@ class ReidNetwork:
     content: str
     settings: ReidSettings
     device: str
+    shape: CropShape
 
     @property
     def key(self) -> str:
         used = (self.settings.stages, self.settings.crop_height, self.settings.adapt)
-        return digest(self.content, used, self.device)
+        return digest(self.content, used, self.device, self.shape)
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class Chunk:
 class Scan:
     """What one pass over a chunk's frames finds."""
 
-    measures: Array  # (f, 4): see `MotionMeter.measure`
+    measures: Array  # (f,) of `meter.MEASURE`
     readable: Array  # (f,) bool
     descriptors: Array  # (k, d) of the wanted crops in readable frames
 
@@ -101,7 +103,7 @@ def scan_for_motion(chunk: Chunk) -> Scan:
 
 def _scan(chunk: Chunk) -> Scan:
     count = chunk.last - chunk.first + 1
-    measures, readable = np.full((count, 4), np.nan), np.ones(count, bool)
+    measures, readable = unknown_measures(count), np.ones(count, bool)
     crops = _decode(chunk, measures, readable)
     if chunk.network and chunk.wanted.any():
         return Scan(measures, readable, _embedder(chunk.network).embed(crops))
@@ -117,13 +119,16 @@ def _decode(chunk: Chunk, measures: Array, readable: Array) -> Iterator[Array]:
         numbers = np.arange(max(chunk.first - 1, 1), chunk.last + 1)
     for number, image in zip(numbers, chunk.images.read(numbers, half=chunk.half), strict=True):
         rows = slice(*np.searchsorted(chunk.frames, [number, number + 1]))
-        measure = meter.measure(image, chunk.boxes[rows]) if meter else np.nan
+        if meter:
+            meter.measure(image, chunk.boxes[rows])
         if number >= chunk.first:
-            measures[number - chunk.first] = measure
             readable[number - chunk.first] = image is not None
         if chunk.network and image is not None:
+            height, shape = chunk.network.settings.crop_height, chunk.network.shape
             for box in chunk.boxes[rows][chunk.wanted[rows]]:
-                yield cut(image, chunk.scene, box, chunk.network.settings.crop_height)
+                yield cut(image, chunk.scene, box, height, shape)
+    if meter:
+        measures[:] = meter.measures()[-len(measures) :]
 
 
 @lru_cache(maxsize=1)

@@ -17,6 +17,7 @@ from lift._features.appearance.adaptation import (
     unit_rows,
 )
 from lift._features.appearance.sampling import choose_crops, nearest_embedded
+from lift._features.appearance.shapes import crop_shape
 from lift._features.camera.motion import CameraMotion
 from lift._features.visual import VisualFeatures
 from lift._io.sequences.embeddings import open_embeddings
@@ -62,6 +63,8 @@ def visual_features(
         embedding_of=nearest_embedded(detections.frames, tracklets, appearance.embedded),
         embedded=appearance.embedded,
         shifts=motion.shifts,
+        gains=motion.gains,
+        cuts=motion.cuts,
         static=motion.static,
         max_speed=motion.max_speed,
     )
@@ -76,6 +79,7 @@ def _from_frames(
 ) -> tuple[_Appearance, CameraMotion]:
     # These import OpenCV, which a run on boxes alone does without.
     from lift._features.camera.from_frames import camera_motion
+    from lift._features.camera.meter import unknown_measures
     from lift._features.crops import in_view
     from lift._pipeline.chunks import ReidNetwork, plan_chunks, scan, scan_for_motion
 
@@ -84,7 +88,10 @@ def _from_frames(
     if reid and len(detections):
         rows = _choose(context, detections, tracklets, in_view(detections.boxes, scene), reid)
         path = fetch(reid.model, "model.safetensors", "reid.model")
-        network = ReidNetwork(path, file_digest(path), reid, context.device)
+        # A TorchScript network, or one whose output is used as it is, was made for upright crops.
+        any_shape = reid.adapt and not reid.trust_model
+        shape = crop_shape(detections.boxes, tracklets) if any_shape else "upright"
+        network = ReidNetwork(path, file_digest(path), reid, context.device, shape)
     chunks = plan_chunks(context, detections, rows, network, camera.method)
 
     def descriptors() -> Iterator[Array]:
@@ -92,7 +99,7 @@ def _from_frames(
 
     def compute() -> tuple[_Appearance, CameraMotion, Array]:
         context.progress("features", 0, scene.length)
-        measures, readable = [np.full((1, 4), np.nan)], [np.ones(1, bool)]
+        measures, readable = [unknown_measures(1)], [np.ones(1, bool)]
         for chunk, part in zip(chunks, context.spread(scan_for_motion, chunks), strict=True):
             measures.append(part.measures)
             readable.append(part.readable)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pipeline_clips import NO_REID, rows_of, summary_of, write_walk
 
-from lift._features.camera import from_frames as camera
+from lift._features.camera import meter as camera
 
 
 @pytest.fixture

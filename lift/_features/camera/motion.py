@@ -13,6 +13,8 @@ class CameraMotion:
     """The fields of `VisualFeatures` that have these names."""
 
     shifts: Array
+    gains: Array
+    cuts: Array
     static: bool
     max_speed: float
 
@@ -20,4 +22,4 @@ class CameraMotion:
     def unknown(cls, length: int) -> Self:
         shifts = np.full((length + 1, 2), np.nan)
         shifts[:2] = 0
-        return cls(shifts, False, np.inf)
+        return cls(shifts, np.ones(length + 1, complex), np.empty(0, np.int64), False, np.inf)
