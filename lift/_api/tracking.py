@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from lift._data import FILLED, Array, Detections
+from lift._data import FILLED, Array, Detections, Tracks
 from lift._errors import LiftError, explain_missing_library
 from lift._io.boxes.header import header_roles
 from lift._io.files.store import Store
 from lift._io.results.constraints import read_constraints
 from lift._io.sequences.memory import sequence_from
+from lift._io.sequences.sequence import Sequence
 from lift._io.settings import load_settings
 from lift._pipeline.context import Context
 from lift._pipeline.run import Run
@@ -54,9 +55,10 @@ def track(
 
     Returns:
         A row for each tracked box, by frame and then id: `frame` (numbered as in the input),
-        `id`, `x`, `y`, `w`, `h`, `score`, `class`, `row` and `added`. A box from the input has
-        that row's label as its index, and its position as `row`. Any other has a missing label
-        and the `row` -1. `attrs` holds the solver's `objective`, `lower_bound` and `gap`.
+        `id`, `x`, `y`, `w`, `h`, `score`, `class`, `row`, `added` and `track_class`. A box from
+        the input has that row's label as its index, and its position as `row`. Any other has a
+        missing label and the `row` -1. `attrs` holds the solver's `objective`, `lower_bound` and
+        `gap`, and `class_names` by number.
 
     Raises:
         LiftError: The input or a setting is not valid. The message says how to mend it.
@@ -89,13 +91,14 @@ def track(
             "id": tracks.ids,
             **dict(zip("xywh", tracks.boxes.T, strict=True)),
             "score": tracks.scores,
-            "class": _classes(detections, sequence.detections, tracks.classes),
+            "class": _as_given(detections, sequence, _box_classes(sequence.detections, tracks)),
             "row": tracks.rows,
             "added": added_boxes(assigned, tracks),
+            "track_class": _as_given(detections, sequence, tracks.classes),
         }
     )
     table.index = _labels(detections, tracks.rows)
-    table.attrs.update(certificate(run))
+    table.attrs.update(certificate(run), class_names=dict(run.class_names))
     return table
 
 
@@ -111,9 +114,23 @@ def _labels(detections: Any, rows: Array) -> pd.Index:
     return pd.MultiIndex.from_arrays(levels) if isinstance(index, pd.MultiIndex) else levels[0]
 
 
-def _classes(detections: Any, found: Detections | None, codes: Array) -> Array:
+def _box_classes(found: Detections | None, tracks: Tracks) -> Array:
+    """The class of each box's input row, or else of its track."""
+    classes, given = tracks.classes.copy(), tracks.rows != FILLED
+    if found is not None:
+        order = np.argsort(found.rows)
+        classes[given] = found.classes[
+            order[found.rows.searchsorted(tracks.rows[given], sorter=order)]
+        ]
+    return classes
+
+
+def _as_given(detections: Any, sequence: Sequence, codes: Array) -> Array:
     """The caller's own labels, if those were not numbers."""
+    found = sequence.detections
     if found is None or not isinstance(detections, pd.DataFrame):
+        return codes
+    if not (sequence.class_names or found.classes.any()):  # a label may only number the boxes
         return codes
     at = header_roles([str(name) for name in detections.columns]).get("class")
     if at is None or detections.iloc[:, at].dtype.kind in "iuf":

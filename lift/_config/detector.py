@@ -15,7 +15,7 @@ class DetectorSettings(Section):
     checkpoint: str = ""
     """Your own weights: a file for `faster_rcnn`, a folder for `detr`. Empty downloads COCO's."""
     classes: tuple[str, ...] = Field(default=("person",), min_length=1)
-    """The COCO classes to look for, by name. A track never changes class."""
+    """The COCO classes to look for, by name."""
     size: int | None = Field(default=None, ge=64, le=2000)
     """The shorter side that the network sees; unset, 540 for `detr` and 800 for `faster_rcnn`."""
     min_score: float = Field(default=0.75, ge=0.05, le=1)

@@ -1,5 +1,6 @@
 """All settings. The defaults here are the `default` preset."""
 
+from lift._config.classes import ClassSettings
 from lift._config.detector import DetectorSettings, VisualSettings
 from lift._config.features import CameraSettings, MatchingSettings, ReidSettings
 from lift._config.input import InputSettings
@@ -23,6 +24,7 @@ class Settings(Section):
     input: InputSettings = InputSettings()
     detector: DetectorSettings = DetectorSettings()
     filter: FilterSettings = FilterSettings()
+    classes: ClassSettings = ClassSettings()
     reid: ReidSettings = ReidSettings()
     camera: CameraSettings = CameraSettings()
     matching: MatchingSettings = MatchingSettings()

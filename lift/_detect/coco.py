@@ -17,6 +17,7 @@ _NAMES = (
     "hair drier,toothbrush"
 )
 CLASSES = {name: number for number, name in enumerate(_NAMES.split(",")) if name != "-"}
+NAMES = {number: name for name, number in CLASSES.items()}
 
 
 def class_numbers(names: Iterable[str]) -> list[int]:

@@ -17,8 +17,10 @@ from lift._constraints import Constraints
 from lift._costs.network import Model
 from lift._costs.pair_costs import Matcher
 from lift._data import Array, Detections, Tracks
+from lift._detect import coco
 from lift._detect.filter import filter_detections
 from lift._errors import LiftError
+from lift._features.classes import Grouping, group_classes, voted_classes
 from lift._features.cues import Cues, cues_from, motion_cues
 from lift._features.motion.lines import safe_tracklets
 from lift._features.tracklets import Tracklets
@@ -61,9 +63,13 @@ class Run:
             settings.solver.method, settings.solver.backend, settings.solver.time_limit
         )
 
-    @cached_property
+    @property
     def detections(self) -> Detections:
-        """The boxes that take part, with confidences for scores."""
+        """The boxes that take part, with confidences for scores and groups for classes."""
+        return self.grouping.detections
+
+    @cached_property
+    def grouping(self) -> Grouping:
         with self.stopwatch("detect"):
             found = self._found()
         settings = self.settings.filter
@@ -72,7 +78,8 @@ class Run:
         )
         if len(found):
             _log.info("%s: %s", self.context.sequence.name, decision)
-        return kept
+        inputs = kept, self.context.sequence.scene.fps, self.settings.classes, settings.max_iou
+        return self._cached("filter", inputs, lambda: group_classes(*inputs))
 
     @cached_property
     def cues(self) -> Cues:
@@ -146,8 +153,15 @@ class Run:
 
     @cached_property
     def assigned(self) -> Tracks:
-        """Detections with identities, before any box is added or moved."""
-        return Tracklets.of(self.cues, self.linking.labels).tracks()
+        """Detections with identities and their track's class, before any is added or moved."""
+        found, labels = self.detections, self.linking.labels
+        voted = replace(found, classes=voted_classes(labels, self.grouping.classes, found.scores))
+        return Tracklets.of(replace(self.cues, detections=voted), labels).tracks()
+
+    @property
+    def class_names(self) -> dict[int, str]:
+        sequence = self.context.sequence
+        return coco.NAMES if sequence.detections is None else sequence.class_names
 
     @cached_property
     def tracks(self) -> Tracks:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lift._data import Array, Tracks
+from lift._io.results.classes import ClassifiedTracks
 from lift._io.results.summary_reader import FORMAT
 from lift._pipeline.run import Run
 
@@ -36,6 +37,8 @@ def summarise(run: Run, tracks: Tracks) -> dict[str, Any]:
         "fps": scene.fps,
         "frame_shift": sequence.frame_shift,
         "used_images": sequence.frames is not None,
+        "points": sequence.points,
+        "classes": ClassifiedTracks(tracks, run.class_names).entries(),
         "settings": run.settings.model_dump(mode="json"),
         "filled": _runs(tracks.take(added)).tolist(),
         "questions": _questions(run),

@@ -2,15 +2,18 @@
 
 import logging
 from pathlib import Path
+from typing import Annotated
 
 from pydantic import Field
 
 from lift._config.input import InputSettings
 from lift._errors import LiftError
+from lift._io.files import limits
 from lift._io.files.documents import Document, FrameNumber, PlacedBox, Versioned, read_document
 
 FORMAT = 1
 _MAX_BYTES = 64 * 2**20
+_Identifier = Annotated[int, Field(ge=-limits.IDENTIFIER, le=limits.IDENTIFIER)]
 
 _log = logging.getLogger("lift")
 
@@ -22,6 +25,12 @@ class Question(Document):
     b: PlacedBox
     linked: bool
     margin: float
+
+
+class _Class(Document):
+    number: _Identifier = Field(alias="class")
+    name: str | None = None
+    tracks: list[_Identifier] = Field(fail_fast=True)
 
 
 class _Settings(Document):
@@ -41,6 +50,8 @@ class Summary(Versioned):
     filled: list[tuple[FrameNumber, FrameNumber, FrameNumber]] = Field(default=[], fail_fast=True)
     """Runs of boxes that the tracker added: id, first frame, last frame."""
     questions: list[Question] = Field(default=[], fail_fast=True)
+    classes: list[_Class] = Field(default=[], fail_fast=True)
+    points: bool = False
     fps: float | None = None
     frame_shift: int = 0
     counts: _Counts = _Counts()

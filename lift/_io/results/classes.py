@@ -1,0 +1,40 @@
+"""What a class is called in the outputs, and how a summary lists the classes of tracks."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lift._data import Tracks
+
+
+@dataclass(frozen=True)
+class ClassifiedTracks:
+    """Tracks, and the user's names for some or all of their classes."""
+
+    tracks: Tracks
+    names: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def has_classes(self) -> bool:
+        """Input without classes has 0 throughout."""
+        return bool(self.names or self.tracks.classes.any())
+
+    def name(self, number: int) -> str:
+        return class_name(number, self.names)
+
+    def entries(self) -> list[dict[str, Any]]:
+        """Each class with its name, if it has one, and the ids of its tracks."""
+        ids, classes = self.tracks.ids, self.tracks.classes
+        return [
+            {"class": c, "name": self.names.get(c), "tracks": np.unique(ids[classes == c]).tolist()}
+            for c in np.unique(classes).tolist()
+        ]
+
+
+def class_name(number: int, names: dict[int, str]) -> str:
+    """
+    >>> class_name(2, {2: "car"}), class_name(3, {2: "car"})
+    ('car', 'class_3')
+    """
+    return names.get(number) or f"class_{number}"
