@@ -15,7 +15,9 @@ from lift._io.files.numbers import parse_number
 _log = logging.getLogger("lift")
 _ENOUGH_FRAMES = 5  # with several boxes, before a label that never repeats means anything
 _NUMBERED = re.compile(r"\D{0,40}(\d{1,15})")  # ID12, cell_3
-_LAB_TOOLS = re.compile(r"position_?x|(bbox|centroid)-\d", re.IGNORECASE)  # TrackMate, scikit-image
+_LAB_TOOLS = re.compile(
+    r"position_?x|(bbox|centroid)[- ]\d", re.IGNORECASE
+)  # TrackMate, scikit-image
 
 
 def distinct_words(cells: Array) -> tuple[list[str], Array]:
@@ -59,11 +61,13 @@ def with_classes(table: Table, cells: Array, words: Array | None, titles: dict[s
 
 
 def _names_beside(classes: Array, cells: Array) -> dict[int, str]:
-    """The word that goes with each class, if each has just one."""
+    """The word that goes with each class in most of its rows, where there is one."""
     codes, words = label_codes(cells)
-    pairs = np.unique((classes + 1j * codes)[np.isfinite(classes) & np.isin(codes, list(words))])
-    names = {int(pair.real): words[int(pair.imag)] for pair in pairs}
-    return names if len(names) == len(pairs) else {}
+    worded = np.isfinite(classes) & np.isin(codes, list(words))
+    pairs, counts = np.unique((classes + 1j * codes)[worded], return_counts=True)
+    of_class = np.unique(pairs.real, return_inverse=True)[1]
+    usual = counts > np.bincount(of_class, counts)[of_class] / 2
+    return {int(pair.real): words[int(pair.imag)] for pair in pairs[usual]}
 
 
 def _number_instances(frames: Array, labels: Array, words: dict[int, str]) -> bool:

@@ -48,6 +48,7 @@ _BOX_FORMS = (
     ("x", "y", "w", "h"),
     ("cx", "cy", "w", "h"),
 )
+_NAMED_FORMS = (_BOX_FORMS[2], _BOX_FORMS[1], _BOX_FORMS[3])  # as messages prefer them
 POINT_SIZES = ("diameter", "radius", "area", "size")
 WORDS = ("class", "name", "video", "image", "box")
 """The roles whose cells are kept as text."""
@@ -109,12 +110,10 @@ def required_roles(names: list[str], where: str) -> dict[str, int]:
     """The columns to read. Refuses a header that lacks the frame or a part of the box."""
     if roles := usable_roles(names):
         return roles
-    if usable_roles([*names, "frame"]):
-        missing = ["frame"]
-    else:
-        known = header_roles(names)
-        forms = ([role for role in ("frame", *form) if role not in known] for form in _BOX_FORMS)
-        missing = min(reversed(list(forms)), key=len)
+    known = header_roles(names)
+    missing = [] if known.keys() & {"frame", "image", "time"} else ["frame"]
+    if not usable_roles([*names, "frame"]):
+        missing += min(([r for r in form if r not in known] for form in _NAMED_FORMS), key=len)
     raise LiftError(
         f"{where}: no column for {', '.join(missing)} among {', '.join(names)[:200]!r}. "
         "Name the columns frame,x,y,w,h or frame,x1,y1,x2,y2, and any others id, score, class."
@@ -138,7 +137,7 @@ def _first(role: str, spellings: str, names: list[str]) -> dict[str, int]:
 
 def _regionprops(names: list[str]) -> dict[str, int]:
     """scikit-image's columns, which count the axes as arrays do: [depth,] row, column."""
-    at = {name.strip().lower(): index for index, name in enumerate(names)}
+    at = {name.strip().lower().replace(" ", "-"): index for index, name in enumerate(names)}
     box = ("", "y", "x", "", "y2", "x2") if "bbox-5" in at else ("y", "x", "y2", "x2")
     centre = ("pz", "py", "px") if "centroid-2" in at else ("py", "px")
     wanted = {role: f"bbox-{axis}" for axis, role in enumerate(box) if role}

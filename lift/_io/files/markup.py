@@ -42,5 +42,5 @@ def parse_xml(text: str, source: object) -> tuple[Element, dict[Element, int]]:
     except ParseError as error:
         raise LiftError(
             f"{source}, line {error.position[0] + blank_lines}: not valid XML "
-            f"({error.msg.partition(':')[0]}). Correct it, or export the file again."
+            f"({str(error).partition(':')[0]}). Correct it, or export the file again."
         ) from None

@@ -59,6 +59,7 @@ COCO = {
     "images": [{"id": 1, "file_name": "1.jpg"}],
     "annotations": [{"image_id": 1, "bbox": [1, 2, 30, 40], "score": 1, "category_id": 1}],
 }
+BOX = '<box frame="{}" xtl="1" ytl="2" xbr="9" ybr="9" rotation="5"/>'
 SAMPLES = [
     ("d.txt", TABLE, load_checked),
     ("d.txt", TABLE.replace(",", " "), load_checked),
@@ -67,6 +68,25 @@ SAMPLES = [
     ("r.csv", NAMED, read_results),
     ("d.json", json.dumps(COCO), load_checked),
     ("labels/f_1.txt", "0 0.5 0.5 0.1 0.2 0.9\n1 0.2 0.2 0.1 0.1\n", load_checked),
+    (
+        "labels/p_1.txt",
+        "0 .5 .5 .1 .2 .5 .5 .9 .51 .5 .9 .8 3\n1 .2 .2 .1 .1 .2 .2 1 .2 .2 1 1 4",
+        load_checked,
+    ),
+    ("k.txt", "0 1 Car 0 0 -1 10 20 40 60 1 1 1 0 0 9 0\n" * 2, load_checked),
+    ("c.csv", 'time,bbox,label,name\n0,"[1, 2, 9, 9]",1,a\n0.1,"[1, 2, 9, 9]",2,b\n', load_checked),
+    ("t.csv", "time,x,y\n00:00:01.0,5,5\n00:00:01.0,50,5\n00:00:01.5,6,5\n", load_checked),
+    ("p.csv", "image,x,y,area\nf1.png,5,5,9\nf2.png,6,5,9\n", load_checked),
+    (
+        "d.jsonl",
+        '{"t": 0.5, "box": {"x": 1, "y": 2, "w": 9, "h": 9}, "id": "a"}\n' * 2,
+        load_checked,
+    ),
+    (
+        "a.xml",
+        f'<annotations><track id="1">{BOX.format(0)}{BOX.format(2)}</track></annotations>',
+        load_checked,
+    ),
     ("s.ini", "[Sequence]\nframeRate=30\nseqLength=9\nimWidth=64\nimHeight=48\n", read_seqinfo),
     ("s.toml", 'format=1\npreset="lif_t"\n[costs]\nmodel="m"\n[solver]\nwindow=9\n', load_settings),
 ]

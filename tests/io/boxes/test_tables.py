@@ -81,6 +81,7 @@ def test_encodings(tmp_path, encoding):
         (CLEAN + "\n3,-1,ten,10,20,50,1\n", "line 4: 'ten' in column 3 is not a number"),
         (CLEAN + "3,-1,10,1", "line 3: .* has 4 columns"),
         ("1,-1,10\n" + CLEAN, "line 1: .* is not a box"),
+        ('[{"x": 1, "frame": 1}]', "this is JSON"),
         ("hello\n", "line 1: 'hello' is not a box"),
         (CLEAN + "2.5,-1,1,1,20,50,1\n", "line 3: frame 2.5 is not a whole number"),
         (CLEAN + "-1,-1,1,1,20,50,1\n", "line 3: frame -1 is not"),

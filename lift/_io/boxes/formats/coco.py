@@ -101,5 +101,6 @@ def _track(entry: dict[str, Any]) -> Any:
 
 def _class_names(categories: Any) -> dict[int, str]:
     listed = [c for c in categories if isinstance(c, dict)] if isinstance(categories, list) else []
-    named = [(category.get("id"), category.get("name")) for category in listed]
-    return {code: name for code, name in named if type(code) is int and isinstance(name, str)}
+    named = [(str(c.get("id")).strip().removesuffix(".0"), c.get("name")) for c in listed]
+    sound = [(code, name) for code, name in named if code.isdecimal() and isinstance(name, str)]
+    return {int(code[:18]): name.strip() for code, name in sound if name.strip()}

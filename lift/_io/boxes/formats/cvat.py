@@ -75,6 +75,7 @@ def parse_cvat(text: str, source: str, request: Request) -> Table:
     )
     if shapes and (values[:, 2:4] == values[:, 4:6]).all():
         columns["px"], columns["py"] = columns.pop("x"), columns.pop("y")
+        del columns["x2"], columns["y2"]
         return with_point_sizes(table, request.settings.point_size)
     return table
 

@@ -145,7 +145,7 @@ class _Parser:
     def _parse_row(self, number: int, line: str) -> list[float] | None:
         dialect, where = self.dialect, f"{self.path}, line {number}"
         cells = split(line, dialect.separator)
-        if cells == dialect.header:  # files joined end to end
+        if dialect.header and cells == dialect.header[: len(cells)]:  # files joined end to end
             return None
         unnamed = KITTI_WIDTH if "class" in self.roles else len(MOT_COLUMNS)
         most = dialect.width if dialect.header else self.roles["frame"] + unnamed

@@ -19,9 +19,11 @@ _SEPARATORS = (";", "\t", "|", None, ",")  # None is any white space; a comma ma
 _BLOCK = 2**20
 _TITLE_LINES = 50  # the most that may stand above the first row
 _FEWEST_CELLS = 5  # a frame and a box
+_POSITION = ("frame", "time", "x", "y", "cx", "cy", "px", "py")
 _FEWEST_NAMES = 3  # that lift knows, for a line to be a header and not a title
 _SAMPLE_ROWS = 500  # enough to show the decimal mark
 _CONTENT = re.compile(r"[\s,;|\"]*+(?:[^#]|#N/A|#[A-Z/0]+[!?])")  # spreadsheet errors begin with #
+_MARKUP = re.compile(r'[\s\[]*+\{\s*"|\s*+<\?xml')
 EXPECTED = "Rows should read frame,id,x,y,w,h,score, or follow a header that names their columns."
 
 
@@ -78,6 +80,9 @@ def split(line: str, separator: str | None) -> list[str]:
 
 def sniff(text: str, path: object) -> Dialect | None:
     """The dialect of a table, or None if it has no rows."""
+    if markup := _MARKUP.match(text):
+        kind = "xml" if "<" in markup[0] else "json"
+        raise LiftError(f"{path}: this is {kind.upper()}, not a table. End its name in .{kind}.")
     numbers, lines = next(blocks(text, path), ([], []))
     for index, line in enumerate(islice(lines, _TITLE_LINES)):
         above = text[: 2 * _BLOCK].split("\n", numbers[index] - 1)[:-1]
@@ -113,7 +118,7 @@ def _follows_header(above: list[str], line: str, separator: str | None) -> bool:
     header = _header(above, separator, len(cells)) if len(cells) > 1 else None
     roles = (usable_roles(header[1]) if header else None) or {}
     cell = {role: cells[at] for role, at in roles.items() if at < len(cells)}
-    has_position = any(is_number(cell.get(role, "")) for role in ("frame", "x", "cx", "px"))
+    has_position = any(is_number(cell.get(role, "")) for role in _POSITION)
     return has_position or any(map(str.isdigit, cell.get("box", "")))
 
 
@@ -134,6 +139,8 @@ def _describe(
     if header := _header(above, separator, len(cells)):
         number, names = header
         roles = required_roles(names, f"{path}, line {number}")
+        if separator and above[number - 1].count(separator) >= len(cells) - 1:
+            names += [""] * (len(cells) - len(names))  # last columns without a name
         unused = [name for at, name in enumerate(names) if name and at not in roles.values()]
         if unused and "score" not in roles:
             _log.info("%s: no column is named score; ignoring %.200s", path, ", ".join(unused))

@@ -66,9 +66,12 @@ def _sheets_as_text(book: Any, path: Path) -> dict[str, str]:
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # the stated ones may be wrong
         writer = csv.writer(text := io.StringIO(), delimiter="\t", lineterminator="\n")
+        width = 0
         for row in sheet.iter_rows(values_only=True):
-            limits.check_cells(cells := cells + len(row) + 1, path)
+            width = max(width, len(row))  # a row ends with its last value
+            limits.check_cells(cells := cells + width + 1, path)
             words = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
+            words += [""] * (width - len(row))
             characters += writer.writerow(words) if any(words) else text.write("\n")
             if characters > limits.UNPACKED_BYTES:  # cells may share one long string
                 raise limits.too_large(path, limits.UNPACKED_BYTES)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from lift._data import Array
 from lift._io.files.text import wide_encoding
 
+_BYTE_ORDER_MARKS = ("\ufeff", "\ufeff".encode().decode("latin-1"))
 _LINE_END = re.compile(r"(\r\n|\r|\n)")
 
 
@@ -22,7 +23,9 @@ class Edit:
     def applied(self, data: bytes, ids: Array) -> bytes:
         """The file `data` with `ids`."""
         encoding = wide_encoding(data) or "latin-1"  # which gives any bytes back
-        parts = _LINE_END.split(data.decode(encoding))
+        text = data.decode(encoding)
+        mark = next((mark for mark in _BYTE_ORDER_MARKS if text.startswith(mark)), "")
+        parts = _LINE_END.split(text.removeprefix(mark))
         lines = parts[::2]
         columns = [self.columns] * len(ids) if isinstance(self.columns, int) else self.columns
         for number, at, track in zip(self.lines.tolist(), columns, ids.tolist(), strict=True):
@@ -34,10 +37,10 @@ class Edit:
             named = self._named(header, *self.header[1:])
             lines = [named if line == header else line for line in lines]  # it may be repeated
         parts[::2] = lines
-        return "".join(parts).encode(encoding)
+        return "".join([mark, *parts]).encode(encoding)
 
     def _named(self, header: str, at: int, name: str) -> str:
-        if not header.lstrip("\ufeff\xef\xbb\xbf").startswith("#"):
+        if not header.startswith("#"):
             return _with_cell(header, self.separator, at, name, False)
         # A header in a comment may have another separator than the rows.
         return header + next((s for s in (self.separator, ",") if s and s in header), " ") + name
@@ -52,7 +55,7 @@ def _with_cell(line: str, separator: str | None, at: int, value: str, insert: bo
         spans = [cell.span() for cell in re.finditer(r"[^ \t\x1a]+", line)]
     else:
         mark = re.escape(separator)
-        cell = rf'(?:^|(?<={mark}))(?:[ \ufeff\xef\xbb\xbf]*"(?:[^"]|"")*+")?[^{mark}\x1a]*'
+        cell = rf'(?:^|(?<={mark}))(?: *"(?:[^"]|"")*+")?[^{mark}\x1a]*'
         spans = [found.span() for found in re.finditer(cell, line)]
         spans = [s for i, s in enumerate(spans) if not i or s[0] > spans[i - 1][1]]
         if len(spans) == 1 and line.count('"') > 1:  # a spreadsheet quoted the whole row
