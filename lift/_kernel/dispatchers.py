@@ -1,6 +1,5 @@
 """What a decorated function becomes: numba's dispatcher, with lift's way of compiling."""
 
-import gc
 import itertools
 import logging
 import secrets
@@ -16,6 +15,7 @@ from numba.core.dispatcher import OmittedArg
 from numba.core.registry import CPUDispatcher
 
 from lift._kernel.cache import KernelCache, claim
+from lift._kernel.shortcuts import shortcuts
 
 Signature = tuple[Any, ...]
 
@@ -61,14 +61,14 @@ class Kernel(_Dispatcher):
             _announce()
             while before_compiling:
                 before_compiling.pop()()
-            with claim(self._cache.file_name(sig), _PATIENCE), _without_garbage_collection():
+            with claim(self._cache.file_name(sig), _PATIENCE), shortcuts():
                 return super().compile(sig)
 
     def compile_unless_taken(self, signature: Signature) -> None:
         """Fill the cache, unless another process has done so or is at it."""
         with global_compiler_lock, claim(self._cache.file_name(signature), 0) as ours:
             if ours and not self._cache.holds(signature):
-                with _without_garbage_collection():
+                with shortcuts():
                     super().compile(signature)
 
     def _compile_for_args(self, *args: Any) -> Any:
@@ -107,15 +107,3 @@ def interpreting() -> Iterator[list[tuple[Kernel, Signature]]]:
 @cache
 def _announce() -> None:
     _log.info("Compiling kernels for this machine. Later runs reuse them.")
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """The compiler makes so many objects that searching them takes a tenth of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lift._kernel import as_int, inner_kernel, kernel
+from lift._kernel import inner_kernel, kernel
 from lift._ldp.problem import Array
 
 _PRECISION = 1e-10
@@ -65,7 +65,7 @@ def offer(rows: Rows, levels: Array) -> bool:
 def ascend_rows(rows: Rows, levels: Array, sweeps: int, stretch: float) -> None:
     """Take `sweeps` steps on each row. A `stretch` between 1 and 2 over-relaxes them."""
     for _ in range(sweeps):
-        _step(rows, as_int(0), rows.used[0], levels, stretch)
+        _step(rows, 0, rows.used[0], levels, stretch)
 
 
 @inner_kernel

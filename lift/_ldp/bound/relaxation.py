@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lift._kernel import kernel
+from lift._kernel import as_int, kernel
 from lift._ldp.adjacency import plain
 from lift._ldp.bound.multipliers import Rows, append
 from lift._ldp.problem import END, UNUSED, Array, Problem, path_labels, path_starts
@@ -118,6 +118,6 @@ def _write_flow_rows(incidence: Incidence, costs: Array, rows: Rows) -> None:
         )
         for variable in variables[begin:stop]:
             if variable < first_lifted:
-                append(rows, variable, 1)
+                append(rows, as_int(variable), 1)
                 share = min(share, costs[variable] / 2)
         rows.starts[row + 1], rows.multipliers[row] = rows.used[1], -share

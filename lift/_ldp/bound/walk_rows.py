@@ -142,7 +142,7 @@ def _expand(incidence: Incidence, levels: Array, trees: _Trees, side: int, node:
     """Follow the edges of `node`, and note the best row that they complete."""
     starts, _, others, variables, layers, first_lifted = incidence
     quest, own, across = trees.quest[0], trees.reached[side], trees.reached[1 - side]
-    so_far, target, nothing = own[node].loss, trees.roots[1 - side], as_int(_NONE)
+    so_far, target = own[node].loss, trees.roots[1 - side]
     for i in range(starts[node], starts[node + 1]):
         other, variable = as_int(others[i]), as_int(variables[i])
         level, met = levels[variable], across[other].search == quest.search
@@ -162,12 +162,12 @@ def _expand(incidence: Incidence, levels: Array, trees: _Trees, side: int, node:
         entry.search, entry.loss, entry.parent, entry.edge = quest.search, loss, node, variable
         if quest.joined:
             if met:
-                _note(trees, loss + across[other].loss, side, other, other, nothing)
+                _note(trees, loss + across[other].loss, side, other, other, _NONE)
             continue
         layer = layers[other]
         trees.in_layer[side, layer], rival = other, trees.in_layer[1 - side, layer]
         if across[rival].search == quest.search and layers[rival] == layer and rival != other:
-            _note(trees, loss + across[rival].loss, side, other, rival, nothing)
+            _note(trees, loss + across[rival].loss, side, other, rival, _NONE)
         later = as_int(target > other)
         link = trees.links[later, other]
         passes = (layers[link.other] - layers[target]) * (2 * later - 1) >= 0

@@ -18,6 +18,7 @@ from lift._ldp.adjacency import Adjacency, Graph
 from lift._ldp.problem import END, Array
 from lift._ldp.search.assignment import ALONE, Options, assign, put
 from lift._ldp.search.chains import MIN_GAIN, Paths, link, link_cost, suffix_costs, trace
+from lift._ldp.search.pair_sums import PairSums, add, doubled, has_room, sum_of
 
 
 class _Cut(NamedTuple):
@@ -39,16 +40,16 @@ def sweep_cuts(graph: Graph, successors: Array, stale: Array) -> None:
     options = Options.room_for(len(graph.base_out.others) + n)
     suffix = suffix_costs(graph, paths)
     cut = _Cut(np.zeros(n), suffix, ends, heads, column_of, np.zeros(n), touched, options)
-    _sweep(graph, paths, cut, stale)
+    _sweep(graph, paths, cut, PairSums.empty(), stale)
 
 
 @kernel
-def _sweep(graph: Graph, paths: Paths, cut: _Cut, stale: Array) -> None:
+def _sweep(graph: Graph, paths: Paths, cut: _Cut, between: PairSums, stale: Array) -> None:
+    """`between` gets the lifted cost between each front and back, by their labels."""
     successors, predecessors, labels = paths
     prefix, suffix, ends, heads, column_of, sums, touched, options = cut
     starts, others, costs = graph.base_out
-    n, row_count = len(successors), as_int(0)
-    between = {-1: 0.0}  # by front * n + back
+    row_count = 0
     for layer in range(1, len(stale)):
         passed = graph.layers[layer]
         for node in range(graph.layers[layer - 1], passed):
@@ -58,28 +59,31 @@ def _sweep(graph: Graph, paths: Paths, cut: _Cut, stale: Array) -> None:
             count = _sum_by_label(graph.lifted_in, node, labels, cut)
             if before >= 0:
                 prefix[node] += prefix[before] + sums[labels[node]]
+            onward = graph.lifted_out.starts[node + 1] - graph.lifted_out.starts[node]
+            while not has_room(between, count + as_int(onward)):
+                between = doubled(between)
             for k in range(count):
-                key = touched[k] * n + back
-                between[key], sums[touched[k]] = between.get(key, 0.0) - sums[touched[k]], 0.0
+                add(between, touched[k], back, -sums[touched[k]])
+                sums[touched[k]] = 0.0
             for k in range(_sum_by_label(graph.lifted_out, node, labels, cut)):
-                key = labels[node] * n + touched[k]
-                between[key], sums[touched[k]] = between.get(key, 0.0) + sums[touched[k]], 0.0
+                add(between, as_int(labels[node]), touched[k], sums[touched[k]])
+                sums[touched[k]] = 0.0
             ends[row_count] = node
             row_count += starts[node] < starts[node + 1]
         row_count = _keep_open_ends(graph, successors, ends, row_count, passed)
         if not stale[layer]:
             continue
 
-        count, column_count, current = as_int(0), as_int(0), 0.0
+        count, column_count, current = 0, 0, 0.0
         for row in range(row_count):
             end = ends[row]
-            count = put(options, count, row, as_int(ALONE), 0.0)
+            count = put(options, count, row, ALONE, 0.0)
             alone = min(graph.sink_costs[end], -prefix[end])
             for edge in range(starts[end], starts[end + 1]):
                 head = others[edge]
                 if not predecessors[head] < passed <= head:
                     continue
-                cost = costs[edge] + between.get(labels[end] * n + labels[head], 0.0)
+                cost = costs[edge] + sum_of(between, as_int(labels[end]), as_int(labels[head]))
                 cost -= alone + min(graph.source_costs[head], -suffix[head])
                 current += cost if head == successors[end] else 0.0
                 if cost < 0:
@@ -120,7 +124,7 @@ def _keep_open_ends(graph: Graph, successors: Array, ends: Array, count: int, pa
 @inner_kernel
 def _reconnect(paths: Paths, cut: _Cut, chosen: Array) -> None:
     for row in range(len(chosen)):
-        link(paths, as_int(END), as_int(paths.successors[cut.ends[row]]))
+        link(paths, END, as_int(paths.successors[cut.ends[row]]))
     for row in range(len(chosen)):
         column = cut.options.columns[chosen[row]]
         link(paths, cut.ends[row], END if column == ALONE else cut.heads[column])

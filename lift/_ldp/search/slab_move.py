@@ -69,7 +69,7 @@ def _write_options(
     """
     successors, predecessors, labels = paths
     pieces, hosts, host_of, affinity, options = slab
-    piece_count = host_count = count = as_int(0)
+    piece_count = host_count = count = 0
     for first in range(low, high):
         if predecessors[first] < low:
             last = first
@@ -122,7 +122,7 @@ def _write_options(
     for row in range(host_count):
         host = hosts[row]
         closing = link_cost(graph, host.before, host.after)
-        count = put(options, count, row, as_int(ALONE), closing)
+        count = put(options, count, row, ALONE, closing)
         current += closing if host.piece == ALONE else 0.0
         host_of[host.label] = -1
     return piece_count, host_count, count, current
@@ -175,7 +175,7 @@ def _deal(paths: Paths, slab: _Slab, chosen: Array, piece_count: int, fresh_labe
             slab.pieces[column].host = row
     for column in range(piece_count):
         piece = slab.pieces[column]
-        before, after, label = as_int(END), as_int(END), fresh_label + column
+        before, after, label = END, END, fresh_label + column
         if piece.host >= 0:
             host = slab.hosts[piece.host]
             before, after, label = host.before, host.after, host.label
