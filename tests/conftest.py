@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from filelock import FileLock
 from hypothesis import settings
 from pipeline_clips import NO_REID, results_in, write_long_clip
 
@@ -23,7 +24,8 @@ def reference():
     if not unpack.exists():
         pytest.skip("the reference data is not in ../shared")
     target = ROOT / "data" / "reference"
-    subprocess.run([sys.executable, unpack, target], check=True)
+    with FileLock(ROOT / "data" / "reference.lock"):  # tests run in several processes
+        subprocess.run([sys.executable, unpack, target], check=True)
     return target
 
 

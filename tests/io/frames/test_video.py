@@ -64,7 +64,9 @@ def test_a_rotation_tag_is_obeyed_as_opencv_obeys_it(tmp_path, rotation):
     image = next(sequence.frames.read([1])).astype(int)
     assert image.shape == (sequence.scene.height, sequence.scene.width, 3)
     assert np.abs(image - np.rot90(picture(1), rotation // 90)).mean() < 3
-    assert np.abs(image - cv2.VideoCapture(str(path)).read()[1]).mean() < 3
+    capture = cv2.VideoCapture(str(path))
+    capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)  # the default, except in OpenCV 4.11
+    assert np.abs(image - capture.read()[1]).mean() < 3
     assert next(sequence.frames.read([1], half=True)).shape[0] == image.shape[0] // 2
 
 
