@@ -7,12 +7,19 @@ from typing import Any, get_args
 from lift._errors import LiftError
 from lift._evaluate.formats import Evaluation
 from lift._evaluate.protocol import Protocol
-from lift._io.boxes.readers import read_table
-from lift._io.results.summary_reader import input_had_frame_zero
-from lift._workflows.scoring import result_cases, score_cases, table_case
+from lift._workflows.cases import Choices, memory_case, result_cases
+from lift._workflows.scoring import score_cases
 
 
-def evaluate(ground_truth: Any, results: Any, *, protocol: Protocol | None = None) -> Evaluation:
+def evaluate(
+    ground_truth: Any,
+    results: Any,
+    *,
+    protocol: Protocol | None = None,
+    by_class: bool = False,
+    labelled_frames: bool = False,
+    max_distance: float | None = None,
+) -> Evaluation:
     """Score tracks under the official MOTChallenge protocol, as `lift eval --json` does.
 
     Args:
@@ -22,6 +29,10 @@ def evaluate(ground_truth: Any, results: Any, *, protocol: Protocol | None = Non
             or an array whose rows read `frame, id, x, y, w, h[, ...]`.
         protocol: "MOT15" scores labels of every class. "MOT17" and "MOT20" score class 1 and
             forgive boxes on their distractors. By default it is told from the ground truth.
+        by_class: Also return `"classes": {name: metrics}`.
+        labelled_frames: Score only the frames that have labels.
+        max_distance: Match centres up to this many pixels apart, in place of boxes that overlap.
+            By default points match up to half the label's size.
 
     Returns:
         `{"sequences": {name: metrics}, "combined": metrics}`, with HOTA, DetA, AssA, MOTA, MOTP,
@@ -38,13 +49,12 @@ def evaluate(ground_truth: Any, results: Any, *, protocol: Protocol | None = Non
     """
     if protocol not in (None, *get_args(Protocol)):
         raise LiftError(f"protocol {protocol!r} is unknown. Choose from {get_args(Protocol)}.")
+    choices = Choices(protocol, max_distance, labelled_frames)
     if isinstance(ground_truth, str | PathLike) and isinstance(results, str | PathLike):
-        cases = result_cases(Path(ground_truth), Path(results), protocol)
+        cases = result_cases(Path(ground_truth), Path(results), choices)
     else:
-        tables = read_table(ground_truth, "ground truth"), read_table(results)
-        shifted = isinstance(results, str | PathLike) and input_had_frame_zero(Path(results))
-        cases = {"sequence": lambda: table_case(*tables, None, protocol, shifted)}
-    evaluation, faults = score_cases(cases, protocol=protocol)
+        cases = {"sequence": lambda: memory_case(ground_truth, results, choices)}
+    evaluation, faults = score_cases(cases, by_class=by_class)
     if faults:
         raise LiftError("\n".join(faults.values()))
     return evaluation

@@ -33,6 +33,14 @@ _PATH = click.Path(exists=True, path_type=Path)
     type=click.Choice(["MOT15", "MOT17", "MOT20"], case_sensitive=False),
     help="Whose rules for classes apply.  [default: told from the ground truth]",
 )
+@click.option("--by-class", is_flag=True, help="Also score each class by itself.")
+@click.option("--labelled-frames", is_flag=True, help="Score only the frames that have labels.")
+@click.option(
+    "--max-distance",
+    type=float,
+    metavar="PIXELS",
+    help="Match centres up to this far apart.  [default for points: half the label's size]",
+)
 @click.option(
     "--oracle",
     is_flag=True,
@@ -53,6 +61,9 @@ def eval_command(
     as_csv: bool,
     engine: "Engine",
     protocol: "Protocol | None",
+    by_class: bool,
+    labelled_frames: bool,
+    max_distance: float | None,
     oracle: bool,
     horizon: float | None,
     fps: float | None,
@@ -79,14 +90,19 @@ def eval_command(
             raise click.UsageError(message)
 
     from lift._evaluate import formats
-    from lift._workflows.scoring import oracle_cases, result_cases, score_cases
+    from lift._workflows.cases import Choices, oracle_cases, result_cases
+    from lift._workflows.scoring import score_cases
 
+    # motmetrics knows no classes.
+    choices = Choices(
+        "MOT15" if engine == "motmetrics" else protocol, max_distance, labelled_frames
+    )
     scored = results or ground_truth
     if oracle:
-        cases = oracle_cases(ground_truth, scored, horizon or math.inf, fps, protocol)
+        cases = oracle_cases(ground_truth, scored, horizon or math.inf, fps, choices)
     else:
-        cases = result_cases(ground_truth, scored, protocol)
-    evaluation, faults = score_cases(cases, engine, protocol)
+        cases = result_cases(ground_truth, scored, choices)
+    evaluation, faults = score_cases(cases, engine, by_class=by_class)
     show = formats.as_json if as_json else formats.as_csv if as_csv else formats.as_table
     click.echo(show(evaluation))
     if faults:

@@ -12,22 +12,25 @@ from lift._cli.options import FILE, PATH, no_notes_option
 @click.option(
     "--format",
     "form",
-    type=click.Choice(["csv", "cvat", "motchallenge"]),
+    type=click.Choice(["csv", "cvat", "cvat-xml", "kitti", "motchallenge"]),
     required=True,
-    help="A table with a header, an archive for CVAT, or an archive for the benchmark's server.",
+    help="A table, CVAT's MOT archive or its XML for video, or a benchmark's own form.",
 )
-@click.option("-o", "--output", type=FILE, required=True, help="The .csv or .zip file to write.")
-@click.option("--label", default="pedestrian", show_default=True, help="The tracks' label in CVAT.")
+@click.option("-o", "--output", type=FILE, required=True, help="The file to write.")
+@click.option(
+    "--label",
+    help="One label for all tracks in CVAT or KITTI.  [default: their classes, or pedestrian]",
+)
 @no_notes_option
-def export_command(results: tuple[Path, ...], form: str, output: Path, label: str) -> None:
-    """Convert results for a spreadsheet, CVAT or MOTChallenge.
+def export_command(results: tuple[Path, ...], form: str, output: Path, label: str | None) -> None:
+    """Convert results for a spreadsheet, CVAT, KITTI or MOTChallenge.
 
     RESULT is any tracker's MOTChallenge file, or a folder of them. CVAT takes one at a time.
 
     \b
     Example:
       lift export out --format csv -o tracks.csv
-      lift export out/walk.txt --format cvat --label person -o walk.zip
+      lift export out/walk.txt --format cvat-xml -o walk.xml
     """
     from lift._workflows.exporting import export_results
 

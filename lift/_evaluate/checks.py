@@ -7,12 +7,16 @@ import numpy as np
 from lift._data import Array, GroundTruth, Tracks
 from lift._errors import LiftError
 from lift._evaluate.protocol import Protocol, scored_labels
+from lift._evaluate.regions import without_labels_in_regions
 from lift._io.boxes.motchallenge import as_ground_truth, as_tracks
 from lift._io.boxes.table import Table
 
 _log = logging.getLogger("lift")
 _NO_ID = -1
 _LEAST_COVERAGE = 2 / 3  # of the labelled frames; a result for half a sequence has less
+_MOST_UNLABELLED = 0.4  # of the frames with boxes; labels on every second frame leave about half
+_MOST_LONE = 0.9  # of the tracks
+_ENOUGH = 10  # frames or tracks, before a share of them means anything
 
 
 def checked_truth(table: Table, protocol: Protocol | None = None) -> GroundTruth:
@@ -25,6 +29,8 @@ def checked_truth(table: Table, protocol: Protocol | None = None) -> GroundTruth
         "id {} names nobody. Ground truth needs an id in every row; are these detections?",
     )
     _refuse_repeats(table, considered)
+    if table.style == "VisDrone":
+        truth = without_labels_in_regions(truth)
     scored = scored_labels(truth, protocol)
     if others := np.count_nonzero(truth.considered & ~scored):
         _log.warning(
@@ -53,7 +59,7 @@ def checked_tracks(table: Table) -> Tracks:
 
 
 def warn_of_coverage(source: str, labelled: Array, tracked: Array, length: int | None) -> None:
-    """Warn if the result's sorted frames overshoot the labels', or cover too few of them."""
+    """Warn if the result's sorted frames overshoot the labels', or either misses many."""
     if not len(tracked):
         _log.warning("%s: the result is empty, so every label is missed", source)
     if not len(labelled) or not len(tracked):
@@ -76,6 +82,25 @@ def warn_of_coverage(source: str, labelled: Array, tracked: Array, length: int |
             source,
             *tracked[[0, -1]],
             *labelled[[0, -1]],
+        )
+    frames = np.unique(tracked[tracked <= end])
+    unlabelled = len(np.setdiff1d(frames, labelled))
+    if unlabelled >= max(_ENOUGH, _MOST_UNLABELLED * len(frames)):
+        _log.warning(
+            "%s: %d of its %d frames have no labels, so all their boxes count as false. If only "
+            "some frames were labelled, score those with `lift eval --labelled-frames`",
+            *(source, unlabelled, len(frames)),
+        )
+
+
+def warn_of_lone_boxes(source: str, truth_ids: Array, track_ids: Array) -> None:
+    """Warn if nearly every track is one box, although the labelled objects last."""
+    true_sizes, sizes = (np.unique(ids, return_counts=True)[1] for ids in (truth_ids, track_ids))
+    lone = np.count_nonzero(sizes == 1)
+    if lone >= max(_ENOUGH, _MOST_LONE * len(sizes)) and (true_sizes > 1).any():
+        _log.warning(
+            "%s: %d of %d tracks are a single box. Is its id column that of the tracks?",
+            *(source, lone, len(sizes)),
         )
 
 

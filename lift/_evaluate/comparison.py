@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
-from lift._boxes import iou_matrix
-from lift._data import Array, GroundTruth, Tracks
+from lift._boxes import areas, centres, iou_matrix
+from lift._data import REGION, Array, GroundTruth, Tracks
 from lift._errors import LiftError
 from lift._evaluate.protocol import Protocol, distractors, scored_labels
+from lift._evaluate.regions import inside
 
 MIN_IOU = 0.5  # the benchmarks' threshold for a match
 EPSILON = float(np.finfo(float).eps)  # trackeval's allowance at a threshold
@@ -47,9 +49,14 @@ class Comparison:
 
 
 def compare(
-    truth: GroundTruth, tracks: Tracks, length: int | None = None, protocol: Protocol | None = None
+    truth: GroundTruth,
+    tracks: Tracks,
+    length: int | None = None,
+    protocol: Protocol | None = None,
+    by_distance: bool = False,
 ) -> Comparison:
-    """The comparison, without ignored labels, boxes on distractors and boxes after `length`."""
+    """The comparison, without ignored labels, forgiven boxes and boxes after `length`."""
+    similarity = closeness if by_distance else iou_matrix
     scored, distracting = scored_labels(truth, protocol), distractors(truth, protocol)
     truth_boxes, track_boxes = _through_corners(truth.boxes), _through_corners(tracks.boxes)
     numbers = np.union1d(truth.frames, tracks.frames)
@@ -59,8 +66,12 @@ def compare(
     frames, overlaps = [], 0
     kept = np.zeros(len(tracks), bool)
     for labels, boxes in zip(_rows(truth, numbers), _rows(tracks, numbers), strict=True):
-        overlap = iou_matrix(truth_boxes[labels], track_boxes[boxes])
+        overlap = similarity(truth_boxes[labels], track_boxes[boxes])
         wanted, counted = scored[labels], ~_on_distractors(overlap, distracting[labels])
+        if len(regions := labels[truth.classes[labels] == REGION]):
+            forgiven = inside(track_boxes[boxes], truth_boxes[regions])
+            forgiven[best_matches(overlap[wanted])[1]] = False
+            counted &= ~forgiven
         labels, boxes, overlap = labels[wanted], boxes[counted], overlap[wanted][:, counted]
         pairs = np.nonzero(overlap)
         if (overlaps := overlaps + len(pairs[0])) > _MOST_OVERLAPS:
@@ -84,6 +95,17 @@ def compare(
         for frame in frames
     ]
     return Comparison(renumbered, truth_sizes, track_sizes)
+
+
+def closeness(labels: Array, boxes: Array) -> Array:
+    """(g, t) what stands for overlap between points: 1 less the distance in label sizes, or 0.
+
+    >>> closeness(np.array([[0.0, 0, 10, 10]]), np.array([[7.0, 8, 2, 2], [4, 4, 2, 2]])).tolist()
+    [[0.5, 1.0]]
+    """
+    return np.maximum(
+        1 - cdist(centres(labels), centres(boxes)) / np.sqrt(areas(labels))[:, None], 0
+    )
 
 
 def best_matches(overlap: Array, bonus: Array | float = 0.0) -> tuple[Array, Array]:

@@ -17,15 +17,19 @@ class FrameErrors:
 
     missed: Array  # (labels,) bool
     false: Array  # (boxes,) bool
-    ignored: Array  # (boxes,) bool: on a distractor or past the end, so neither right nor wrong
+    ignored: Array  # (boxes,) bool: forgiven or past the end, so neither right nor wrong
     switched: Array  # (boxes,) bool: on a person whom another id covered last
     partners: Array  # (boxes,) int64: the row of the matched label, or -1
 
 
 def frame_errors(
-    truth: GroundTruth, tracks: Tracks, length: int | None = None, protocol: Protocol | None = None
+    truth: GroundTruth,
+    tracks: Tracks,
+    length: int | None = None,
+    protocol: Protocol | None = None,
+    by_distance: bool = False,
 ) -> FrameErrors:
-    comparison = compare(truth, tracks, length, protocol)
+    comparison = compare(truth, tracks, length, protocol, by_distance)
     missed = np.zeros(len(truth), bool)
     ignored = np.ones(len(tracks), bool)
     switched = np.zeros(len(tracks), bool)

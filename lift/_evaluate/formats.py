@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from lift._evaluate.metrics import Metrics
 from lift._io.files.spreadsheet import as_text
@@ -13,10 +13,11 @@ _COMBINED = "COMBINED"
 
 
 class Evaluation(TypedDict):
-    """Metrics for each sequence by name, and for all of them pooled."""
+    """Metrics for each sequence by name, for all of them pooled, and if asked for each class."""
 
     sequences: dict[str, Metrics]
     combined: Metrics
+    classes: NotRequired[dict[str, Metrics]]
 
 
 def as_json(evaluation: Evaluation) -> str:
@@ -42,4 +43,5 @@ def as_csv(evaluation: Evaluation) -> str:
 
 
 def _rows(evaluation: Evaluation) -> list[tuple[str, Metrics]]:
-    return [*evaluation["sequences"].items(), (_COMBINED, evaluation["combined"])]
+    classes = [(f"CLASS {name}", one) for name, one in evaluation.get("classes", {}).items()]
+    return [*evaluation["sequences"].items(), *classes, (_COMBINED, evaluation["combined"])]

@@ -37,6 +37,7 @@ def score(
     tracks: Tracks,
     length: int | None = None,
     protocol: Protocol | None = None,
+    by_distance: bool = False,
     *,
     quick: bool = True,
 ) -> Scores:
@@ -46,7 +47,7 @@ def score(
     `sparse_counts`: the same figures in a third of the time. Otherwise trackeval counts those too,
     unless the ids are too many for its tables.
     """
-    comparison = compare(truth, tracks, length, protocol)
+    comparison = compare(truth, tracks, length, protocol, by_distance)
     data = _trackeval_data(comparison)
     hota, identity, clear = _families()
     people, track_ids = len(comparison.truth_sizes), len(comparison.track_sizes)

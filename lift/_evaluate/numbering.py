@@ -6,15 +6,10 @@ from typing import TypeVar
 
 from lift._boxes import iou, match_by_frame
 from lift._data import Detections, GroundTruth, Tracks
-from lift._io.boxes.table import Table
 
 _log = logging.getLogger("lift")
 _Boxes = TypeVar("_Boxes", Detections, Tracks)
 _Unsure = TypeVar("_Unsure", Detections, Tracks, GroundTruth)
-
-
-def has_frame_zero(table: Table) -> bool:
-    return table.from_zero
 
 
 def numbered_alike(

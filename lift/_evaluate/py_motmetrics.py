@@ -43,11 +43,13 @@ class Counts:
         return {key: 100 * part / max(1, whole) for key, (part, whole) in ratios.items()} | counts
 
 
-def score(truth: GroundTruth, tracks: Tracks, length: int | None = None) -> Counts:
+def score(
+    truth: GroundTruth, tracks: Tracks, length: int | None = None, by_distance: bool = False
+) -> Counts:
     """Score one sequence. Like that app, this knows ignored rows but no distractors."""
     import motmetrics
 
-    comparison = compare(truth, tracks, length, "MOT15")
+    comparison = compare(truth, tracks, length, "MOT15", by_distance)
     ids = len(comparison.truth_sizes) + len(comparison.track_sizes)
     if ids > _MOST_IDS:
         raise LiftError(

@@ -6,11 +6,13 @@ import numpy as np
 from lift._data import Array
 from lift._render.palette import CANVAS, FALSE, INK, MISSED, SWITCH, track_colour
 from lift._render.shapes import Colour, bgr, block, corners, line
+from lift._text import printable
 
 BAR_HEIGHT = 28
 _FONT, _FONT_SCALE, _TAG_HEIGHT = cv2.FONT_HERSHEY_DUPLEX, 0.45, 16
 _DASH = 12  # pixels from one dash to the next
 _MOST_DASHES = 200  # a side
+_LONGEST_NAME = 24
 
 
 def solid_box(image: Array, box: Array, colour: Colour) -> None:
@@ -47,6 +49,14 @@ def tag(image: Array, box: Array, text: str, colour: Colour) -> None:
     x, y = np.clip(box[:2] - (1, _TAG_HEIGHT), 0, limits - size).round()
     block(image, (x, y, *size), colour)
     _write(image, text, x + 3, y + 13, INK)
+
+
+def drawable(name: str) -> str:
+    """A user's name, short enough for a tag. Before version 5, OpenCV has only ASCII letters."""
+    text = printable(name)
+    if int(cv2.getVersionMajor()) < 5:
+        text = text.encode("ascii", "backslashreplace").decode()
+    return text[:_LONGEST_NAME]
 
 
 def key_bar(width: int, *, filled: bool, errors: bool) -> Array:

@@ -1,18 +1,19 @@
 """What the video and the report show."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from lift._data import FILLED, Array, Frames, GroundTruth, Scene, Tracks
+from lift._data import Array, Frames, GroundTruth, Scene, Tracks
 from lift._evaluate.errors import FrameErrors, frame_errors
+from lift._io.results.classes import ClassifiedTracks
 from lift._io.results.summary_reader import Summary
 
 
 @dataclass(frozen=True)
 class Subject:
-    """One result, with all that is known of its video. Any of the last three may be absent."""
+    """One result, with all that is known of its video."""
 
     name: str
     scene: Scene
@@ -20,12 +21,20 @@ class Subject:
     frames: Frames | None = None
     truth: GroundTruth | None = None
     summary: Summary | None = None
+    class_names: dict[int, str] = field(default_factory=dict)
+    by_distance: bool = False  # how tracks are matched to the truth
+
+    @cached_property
+    def classes(self) -> dict[int, str]:
+        """Each track's class by name, if the result has classes."""
+        result = ClassifiedTracks(self.tracks, self.class_names)
+        return result.by_track() if result.has_classes else {}
 
     @cached_property
     def errors(self) -> FrameErrors | None:
         if self.truth is None:
             return None
-        return frame_errors(self.truth, self.tracks, self.scene.length)
+        return frame_errors(self.truth, self.tracks, self.scene.length, None, self.by_distance)
 
     @cached_property
     def rows_by_id(self) -> dict[int, Array]:
@@ -60,13 +69,3 @@ def group_rows(keys: Array) -> dict[int, Array]:
     order = np.argsort(keys, kind="stable")
     distinct, starts = np.unique(keys[order], return_index=True)
     return dict(zip(distinct.tolist(), np.split(order, starts)[1:], strict=True))
-
-
-def mark_filled(tracks: Tracks, summary: Summary | None) -> Tracks:
-    """The tracks with the row FILLED for each box that the summary says was added."""
-    rows, by_id = tracks.rows.copy(), group_rows(tracks.ids)
-    for track, first, last in summary.filled if summary else []:
-        if track in by_id:
-            own = by_id[track]
-            rows[own[frame_span(tracks.frames[own], first, last)]] = FILLED
-    return replace(tracks, rows=rows)

@@ -36,10 +36,18 @@ def draw_frames(subject: Subject, numbers: Array, size: tuple[int, int]) -> Iter
     scale = np.tile(np.divide(picture, (scene.width, scene.height)), 2)
     filled = bool((subject.tracks.rows == FILLED).any())
     bar = marks.key_bar(size[0], filled=filled, errors=subject.truth is not None)
+    tags = _tags(subject)
     for frame, image in zip(numbers.tolist(), _backgrounds(subject, numbers, picture), strict=True):
         _draw_misses(image, subject, frame, scale)
-        _draw_tracks(image, subject, frame, scale)
+        _draw_tracks(image, subject, frame, scale, tags)
         yield np.vstack([image, marks.with_frame_number(bar, frame)])
+
+
+def _tags(subject: Subject) -> dict[int, str]:
+    """Each track's id, and its class where there are several to tell apart."""
+    if len(set(subject.classes.values())) < 2:
+        return {track: str(track) for track in subject.rows_by_id}
+    return {track: f"{track} {marks.drawable(name)}" for track, name in subject.classes.items()}
 
 
 def _backgrounds(subject: Subject, numbers: Array, size: tuple[int, int]) -> Iterator[Array]:
@@ -66,7 +74,9 @@ def _draw_misses(image: Array, subject: Subject, frame: int, scale: Array) -> No
             marks.missed_box(image, box * scale)
 
 
-def _draw_tracks(image: Array, subject: Subject, frame: int, scale: Array) -> None:
+def _draw_tracks(
+    image: Array, subject: Subject, frame: int, scale: Array, tags: dict[int, str]
+) -> None:
     tracks, errors = subject.tracks, subject.errors
     span = frame_span(tracks.frames, frame, frame)
     ids = dict(enumerate(tracks.ids[span].tolist(), span.start))
@@ -82,7 +92,7 @@ def _draw_tracks(image: Array, subject: Subject, frame: int, scale: Array) -> No
         if track in former_ids:
             marks.switch_box(image, box)
     for row, track in ids.items():
-        text, colour = str(track), track_colour(track)
+        text, colour = tags[track], track_colour(track)
         if track in former_ids:
             text, colour = f"{track} was {former_ids[track]}", SWITCH
         marks.tag(image, tracks.boxes[row] * scale, text, bgr(colour))

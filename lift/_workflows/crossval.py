@@ -14,7 +14,9 @@ from lift._io.sequences.inputs import Input
 from lift._parallel.pool import Pool
 from lift._training.folds import split, video_of
 from lift._workflows.batch import Watch, track_all
-from lift._workflows.scoring import result_cases, score_cases
+from lift._workflows.cases import Choices, paired_cases
+from lift._workflows.pairing import pair_results
+from lift._workflows.scoring import score_cases
 from lift._workflows.training import Training
 
 
@@ -35,14 +37,14 @@ def cross_validate(
         by_folder[item.path.parent].append(item)
     evaluations = {}
     for number, (folder, inputs) in enumerate(by_folder.items(), 1):
-        out, cases = training.output / f"{number}-{folder.resolve().name}", {}
+        out = training.output / f"{number}-{folder.resolve().name}"
         for model in sorted({models[video_of(item.name)] for item in inputs}):
             held_out = [item for item in inputs if models[video_of(item.name)] == model]
             _track(held_out, model, training, out, watch)
-        for item in inputs:
-            assert item.ground_truth is not None  # training has read it
-            (cases[item.name],) = result_cases(item.path, out / f"{item.name}.txt").values()
-        evaluations[folder], faults = score_cases(cases)
+        pairs = [
+            pair for item in inputs for pair in pair_results(item.path, out / f"{item.name}.txt")
+        ]
+        evaluations[folder], faults = score_cases(paired_cases(pairs, Choices()))
         if faults:
             raise LiftError("\n".join(faults.values()))
     return evaluations

@@ -2,30 +2,49 @@
 
 from pathlib import Path
 
-from lift._data import Tracks
 from lift._errors import LiftError
-from lift._evaluate.checks import checked_tracks
-from lift._io.boxes.readers import read_table
 from lift._io.files.folders import entries
 from lift._io.files.outputs import check_output
-from lift._io.results.export import write_csv, write_cvat, write_motchallenge
+from lift._io.results import export
+from lift._io.results.classes import ClassifiedTracks
 from lift._io.results.summary_reader import read_summary
-from lift._render.subject import mark_filled
+from lift._text import printable
+from lift._workflows.results import read_result
+
+_SUFFIXES = {"csv": ".csv", "cvat-xml": ".xml", "kitti": ".txt"}  # the others are archives
+_USUAL_LABEL = "pedestrian"
 
 
-def export_results(paths: list[Path], form: str, output: Path, label: str) -> None:
-    """Convert result files, or folders of them, to the `form` csv, cvat or motchallenge."""
-    files = _result_files(paths)
-    check_output(output, ".csv" if form == "csv" else ".zip", files.values())
+def export_results(paths: list[Path], form: str, output: Path, label: str | None) -> None:
+    """Convert result files, or folders of them. A `label` replaces the names of the classes."""
+    files, suffix = _result_files(paths), _SUFFIXES.get(form, ".zip")
+    if form == "kitti" and (len(files) > 1 or output.suffix.lower() == ".zip"):
+        suffix = ".zip"
+    check_output(output, suffix, files.values())
+    if form.startswith("cvat") and len(files) > 1:
+        raise LiftError(f"CVAT takes one sequence, not {len(files)}. Give one result.")
+    results = {name: read_result(file).checked() for name, file in files.items()}
+    name, first = next(iter(results.items()))
     if form == "csv":
-        write_csv(output, {name: _with_filled(file) for name, file in files.items()})
+        export.write_csv(output, results)
     elif form == "motchallenge":
-        write_motchallenge(output, {name: _read(file) for name, file in files.items()})
-    elif len(files) == 1:
-        name, file = files.popitem()
-        write_cvat(output, name, _read(file), label)
+        export.write_motchallenge(output, {name: one.tracks for name, one in results.items()})
+    elif form == "kitti":
+        export.write_kitti(output, {n: (r.tracks, _labels(r, label)) for n, r in results.items()})
+    elif form == "cvat":
+        export.write_cvat(output, name, first.tracks, _labels(first, label))
     else:
-        raise LiftError(f"A CVAT archive holds one sequence, not {len(files)}. Give one result.")
+        summary = read_summary(files[name], warn=False)
+        length = summary.counts.frames if summary else 1
+        export.write_cvat_xml(output, first.tracks, _labels(first, label), length)
+
+
+def _labels(result: ClassifiedTracks, label: str | None) -> dict[int, str]:
+    """Each track's label, on one line."""
+    if label is not None and not (label.strip() and label.isprintable()):
+        raise LiftError(f"--label {label!r} is not a name. Give one such as 'car'.")
+    label = label or (None if result.has_classes else _USUAL_LABEL)
+    return {track: printable(label or name).strip() for track, name in result.by_track().items()}
 
 
 def _result_files(paths: list[Path]) -> dict[str, Path]:
@@ -42,11 +61,3 @@ def _result_files(paths: list[Path]) -> dict[str, Path]:
                     "Leave one out, or rename it."
                 )
     return files
-
-
-def _read(file: Path) -> Tracks:
-    return checked_tracks(read_table(file))
-
-
-def _with_filled(file: Path) -> Tracks:
-    return mark_filled(_read(file), read_summary(file))

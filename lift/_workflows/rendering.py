@@ -11,8 +11,7 @@ from lift._config.input import InputSettings
 from lift._constraints import Constraints
 from lift._data import Array, Progress, no_progress
 from lift._errors import LiftError
-from lift._evaluate.checks import checked_tracks
-from lift._io.boxes.readers import read_table
+from lift._io.boxes.scaling import in_pixels
 from lift._io.files.atomic import write_text
 from lift._io.files.outputs import check_output
 from lift._io.frames.video_writer import write_video
@@ -20,10 +19,11 @@ from lift._io.results.summary_reader import read_summary
 from lift._io.sequences.inputs import find_inputs, load_sequence
 from lift._io.sequences.sequence import Sequence
 from lift._render.report.build import build_report
-from lift._render.subject import Subject, frame_span, mark_filled
+from lift._render.subject import Subject, frame_span
 from lift._render.video import draw_frames, video_size
 from lift._workflows.answers import constraints_by_sequence
-from lift._workflows.scoring import result_cases
+from lift._workflows.cases import Choices, result_cases
+from lift._workflows.results import read_result
 
 _log = logging.getLogger("lift")
 
@@ -97,20 +97,31 @@ def report_result(
 
 def load_subject(sequence: Sequence, result_path: Path) -> Subject:
     """A result with its summary and ground truth, ready to draw."""
-    scene, truth = sequence.scene, None
+    scene, truth, by_distance = sequence.scene, None, False
     if sequence.ground_truth is None:
-        tracks = checked_tracks(read_table(result_path))
+        result = read_result(result_path, warn=False, fps=scene.fps)
+        found = replace(
+            result, table=in_pixels(result.table, (scene.width, scene.height))
+        ).checked()
+        tracks, names = found.tracks, found.names
         if tracks.frames.max(initial=0) > scene.length:
             _log.warning(
                 "%s: boxes after the last frame, %d, are left out. Is it the same video?",
                 *(result_path, scene.length),
             )
     else:
-        case = result_cases(sequence.ground_truth, result_path)[result_path.stem]()
-        truth, tracks = case.truth, case.tracks
+        case = result_cases(sequence.ground_truth, result_path, Choices())[result_path.stem]()
+        truth, tracks, names, by_distance = (
+            case.truth,
+            case.tracks,
+            case.track_names,
+            case.by_distance,
+        )
         # Show all that `lift eval` scores.
         end = case.length or tracks.frames.max(initial=0)
         scene = replace(scene, length=int(truth.frames.max(initial=max(scene.length, end))))
     summary = read_summary(result_path)
-    tracks = mark_filled(tracks.take(frame_span(tracks.frames, 1, scene.length)), summary)
-    return Subject(sequence.name, scene, tracks, sequence.frames, truth, summary)
+    tracks = tracks.take(frame_span(tracks.frames, 1, scene.length))
+    return Subject(
+        sequence.name, scene, tracks, sequence.frames, truth, summary, names, by_distance
+    )

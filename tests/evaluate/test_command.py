@@ -38,7 +38,7 @@ def test_json_table_and_csv_agree(lift, folders, caplog):
         assert [line[0] for line in lines[1:]] == ["a", "b", "COMBINED"]
         figures = [float(cell) for cell in lines[-1][1:]]
         assert figures == pytest.approx(list(printed["combined"].values()), abs=5e-4)
-    assert not caplog.text
+    assert "WARNING" not in caplog.text
 
 
 def test_unmatched_sequences_are_named(lift, folders, caplog):
@@ -126,4 +126,4 @@ def test_arrays_and_data_frames_score_as_their_files(folders):
     assert evaluate(truth_array, array)["combined"] == expected
     assert evaluate(str(truth), frame[frame.columns[::-1]])["combined"] == expected
     with pytest.raises(LiftError, match="MOT17"):
-        evaluate(truth, found, protocol="KITTI")
+        evaluate(truth, found, protocol="MOT99")

@@ -31,11 +31,11 @@ def test_the_later_columns_of_results_do_not_matter(run, tail):
     assert combined(run(labels(), walk(range(1, 11), 7, tail)))["HOTA"] == 100
 
 
-def test_labels_of_other_classes_are_named_and_can_be_scored(run, caplog):
+def test_labels_of_other_classes_are_scored_unless_mot17s_rules_are_chosen(run, caplog):
     truth = labels() + walk(range(1, 11), 2, ",1,3,1", x=200)
-    assert combined(run(truth, results()))["FN"] == 0
+    assert combined(run(truth, results()))["FN"] == 10
+    assert combined(run(truth, results(), "--protocol", "mot17"))["FN"] == 0
     assert "10 labels are not of class 1" in caplog.text
-    assert combined(run(truth, results(), "--protocol", "mot15"))["FN"] == 10
 
 
 def test_an_id_twice_in_a_frame_is_refused(run):
@@ -78,7 +78,7 @@ def test_boxes_past_the_end(lift, run, tmp_path, caplog):
 
 def test_half_a_result_is_warned_of(run, caplog):
     combined(run(labels(), results(range(2, 10))))
-    assert not caplog.text
+    assert "WARNING" not in caplog.text
     assert combined(run(labels(), results(range(6, 11))))["MOTA"] == 50
     assert "covers only frames 6-10 of 1-10" in caplog.text
 

@@ -30,9 +30,14 @@ def read_results(path: Path) -> Tracks:
 def as_ground_truth(table: Table) -> GroundTruth:
     """Checked labels. An unlabelled region has the class `REGION`, and is not considered."""
     frames, ids, boxes, rows = _identified_boxes(table)
-    considered = table.columns.get("score", np.ones(len(frames))) != 0
-    classes = np.where(table.regions, REGION, checks.whole_numbers(table, "class", default=-1))
+    classes, considered = truth_classes(table)
     return GroundTruth(frames, ids, boxes, considered, classes).take(rows)
+
+
+def truth_classes(table: Table) -> tuple[Array, Array]:
+    """Each label's class, and whether it is considered."""
+    classes = np.where(table.regions, REGION, checks.whole_numbers(table, "class", default=-1))
+    return classes, table.columns.get("score", np.ones(len(classes))) != 0
 
 
 def as_tracks(table: Table) -> Tracks:

@@ -20,8 +20,11 @@ class ClassifiedTracks:
         """Input without classes has 0 throughout."""
         return bool(self.names or self.tracks.classes.any())
 
-    def name(self, number: int) -> str:
-        return class_name(number, self.names)
+    def by_track(self) -> dict[int, str]:
+        """The name of each track's most frequent class."""
+        pairs, counts = np.unique(self.tracks.ids + 1j * self.tracks.classes, return_counts=True)
+        ranked = pairs[np.argsort(counts, kind="stable")].tolist()  # later entries win
+        return {int(pair.real): class_name(int(pair.imag), self.names) for pair in ranked}
 
     def entries(self) -> list[dict[str, Any]]:
         """Each class with its name, if it has one, and the ids of its tracks."""

@@ -1,28 +1,37 @@
-"""Results in the forms that other tools take: CSV, CVAT and the MOTChallenge server."""
+"""Results in the forms that other tools take: CSV, CVAT, KITTI and the MOTChallenge server.
+
+`labels` are the names of the tracks' classes, by id.
+"""
 
 import csv
 import logging
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
 from lift._data import FILLED, Tracks
-from lift._errors import LiftError
 from lift._io.boxes.motchallenge import RESULT_TAIL, table_text
-from lift._io.files.atomic import replacing
+from lift._io.files.atomic import replacing, write_text
+from lift._io.files.numbers import is_word
 from lift._io.files.spreadsheet import as_text
+from lift._io.results.classes import ClassifiedTracks
 
-_CSV_HEADER = ("sequence", "frame", "id", "x", "y", "width", "height", "score", "filled")
+_CSV_HEADER = ("sequence", "frame", "id", "x", "y", "width", "height", "score", "filled", "class")
+_CVAT_CORNERS = ("xtl", "ytl", "xbr", "ybr")
 _ROWS_A_BLOCK = 50_000
 _UNIX = 3  # the zip format's code for the system that made an entry
 
 _log = logging.getLogger("lift")
 
 
-def write_csv(path: Path, results: dict[str, Tracks]) -> None:
+def write_csv(path: Path, results: dict[str, ClassifiedTracks]) -> None:
     """All sequences in one table. Text is quoted, so no separator in a name starts a new cell."""
     with (
         replacing(path) as scratch,
@@ -30,44 +39,109 @@ def write_csv(path: Path, results: dict[str, Tracks]) -> None:
     ):
         file.write(",".join(_CSV_HEADER) + "\n")
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-        for name, tracks in results.items():
-            cell = as_text(name)
-            writer.writerows((cell, *row) for row in _rows(tracks))
+        for name, result in results.items():
+            cell, words = as_text(name), {n: as_text(word) for n, word in result.names.items()}
+            writer.writerows((cell, *row, words.get(n, n)) for *row, n in _rows(result.tracks))
 
 
-def write_cvat(path: Path, name: str, tracks: Tracks, label: str) -> None:
+def write_cvat(path: Path, name: str, tracks: Tracks, labels: dict[int, str]) -> None:
     """CVAT's "MOT 1.1": ground truth rows that end in not ignored, class and visibility."""
-    if not label.strip() or not label.isprintable():
-        raise LiftError(f"--label {label!r} is not a name. Give a label of your CVAT task.")
-    not_ignored = replace(_ids_from_one(name, tracks), scores=np.ones(len(tracks)))
-    lines = table_text(not_ignored, ",1,1")
-    _write_zip(path, {"gt/gt.txt": lines, "gt/labels.txt": [label.strip() + "\n"]})
+    numbers = {label: number for number, label in enumerate(sorted(set(labels.values())), 1)}
+    shift = _id_shift(name, tracks)
+    lines = (
+        f"{frame},{track + shift},{','.join(map(_number, box))},1,{numbers[labels[track]]},1\n"
+        for frame, track, *box, _, _, _ in _rows(tracks)
+    )
+    _write_zip(path, {"gt/gt.txt": lines, "gt/labels.txt": [f"{label}\n" for label in numbers]})
+
+
+def write_cvat_xml(path: Path, tracks: Tracks, labels: dict[int, str], length: int) -> None:
+    """CVAT's XML 1.1 for video, with frames from 0. The video has at least `length` frames."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(
+            '<?xml version="1.0" encoding="utf-8"?>\n<annotations>\n<version>1.1</version>\n'
+        )
+        file.write("<meta><task><mode>interpolation</mode><labels>\n")
+        for label in sorted(set(labels.values())):
+            file.write(f"  <label><name>{escape(label)}</name><attributes/></label>\n")
+        file.write("</labels></task></meta>\n")
+        end, by_track = tracks.frames.max(initial=length), np.argsort(tracks.ids, kind="stable")
+        for track, rows in groupby(_rows(tracks.take(by_track)), key=itemgetter(1)):
+            file.write(f'<track id="{track}" label={quoteattr(labels[track])} source="auto">\n')
+            file.writelines(_cvat_boxes(list(rows), end))
+            file.write("</track>\n")
+        file.write("</annotations>\n")
+
+
+def write_kitti(path: Path, results: dict[str, tuple[Tracks, dict[int, str]]]) -> None:
+    """KITTI's tracking results: one sequence as text, or any number of them in an archive."""
+    members = {f"{name}.txt": _kitti_lines(name, *results[name]) for name in sorted(results)}
+    if path.suffix.lower() == ".zip":
+        _write_zip(path, members)
+    else:
+        (lines,) = members.values()
+        write_text(path, "".join(lines))
 
 
 def write_motchallenge(path: Path, results: dict[str, Tracks]) -> None:
     """One file for each sequence at the top of the archive, with ten values a line."""
     members = {
-        f"{name}.txt": table_text(_ids_from_one(name, tracks), RESULT_TAIL)
+        f"{name}.txt": table_text(
+            replace(tracks, ids=tracks.ids + _id_shift(name, tracks)), RESULT_TAIL
+        )
         for name, tracks in sorted(results.items())
     }
     _write_zip(path, members)
 
 
-def _rows(tracks: Tracks) -> Iterator[tuple[float, ...]]:
-    """Frame, id, box, score and 1 if filled in."""
+def _cvat_boxes(rows: list[tuple[Any, ...]], end: int) -> Iterator[str]:
+    """One track. CVAT carries a box on until one is `outside`, which must lie within the video."""
+    frames = {row[0] for row in rows}
+    for frame, _, x, y, width, height, *_ in rows:
+        corners = map(_number, (x, y, x + width, y + height))
+        place = " ".join(f'{key}="{at}"' for key, at in zip(_CVAT_CORNERS, corners, strict=True))
+        for outside in range(1 if frame + 1 in frames or frame == end else 2):
+            flags = f'outside="{outside}" occluded="0" keyframe="1"'
+            yield f'  <box frame="{frame - 1 + outside}" {flags} {place} z_order="0"/>\n'
+
+
+def _kitti_lines(name: str, tracks: Tracks, labels: dict[int, str]) -> Iterator[str]:
+    """Frames count from 0, and what a 2D tracker cannot know has KITTI's values for unknown."""
+    # Spaces part the columns, and a row's type is never a number.
+    types = {track: "_".join(label.split()) for track, label in labels.items()}
+    types = {track: word if is_word(word) else f"class_{word}" for track, word in types.items()}
+    shift = _id_shift(name, tracks, first=0)
+    for frame, track, x, y, width, height, score, *_ in _rows(tracks):
+        corners = " ".join(map(_number, (x, y, x + width, y + height)))
+        yield (
+            f"{frame - 1} {track + shift} {types[track]} -1 -1 -10 {corners} "
+            f"-1 -1 -1 -1000 -1000 -1000 -10 {_number(score)}\n"
+        )
+
+
+def _number(value: float) -> str:
+    """
+    >>> _number(50.0), _number(0.1 + 0.2)
+    ('50', '0.3')
+    """
+    return f"{value + 0.0:.15g}"
+
+
+def _rows(tracks: Tracks) -> Iterator[tuple[Any, ...]]:
+    """Frame, id, box, score, 1 if filled in, and class."""
     for start in range(0, len(tracks), _ROWS_A_BLOCK):
         part = tracks.take(slice(start, start + _ROWS_A_BLOCK))
         filled = (part.rows == FILLED).astype(int)
-        columns = part.frames, part.ids, *part.boxes.T, part.scores, filled
+        columns = part.frames, part.ids, *part.boxes.T, part.scores, filled, part.classes
         yield from zip(*(column.tolist() for column in columns), strict=True)
 
 
-def _ids_from_one(name: str, tracks: Tracks) -> Tracks:
-    """Both tools count ids from 1; CVAT would take a track 0 for loose boxes."""
-    shift = 1 - int(np.min(tracks.ids, initial=1))
+def _id_shift(name: str, tracks: Tracks, first: int = 1) -> int:
+    """What to add so that no id is below `first`. CVAT would take a track 0 for loose boxes."""
+    shift = first - int(np.min(tracks.ids, initial=first))
     if shift:
-        _log.warning("%s: ids must start at 1, so %d is added to each", name, shift)
-    return replace(tracks, ids=tracks.ids + shift)
+        _log.warning("%s: ids must start at %d, so %d is added to each", name, first, shift)
+    return shift
 
 
 def _write_zip(path: Path, members: Mapping[str, Iterable[str]]) -> None:

@@ -38,6 +38,7 @@ class _Settings(Document):
 
 
 class _Counts(Document):
+    frames: FrameNumber = 1
     constraints: int = 0
 
 
@@ -70,9 +71,3 @@ def read_summary(result: Path, *, warn: bool = True) -> Summary | None:
         if warn:
             _log.warning("%s Going on without it.", error)
         return None
-
-
-def input_had_frame_zero(result: Path) -> bool:
-    """Whether `lift track` made this result of input that counted its frames from 0."""
-    summary = read_summary(result, warn=False)
-    return summary is not None and summary.frame_shift > 0

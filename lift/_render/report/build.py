@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import re
+from collections import Counter
 from importlib.resources import files
 from string import Template
 
@@ -46,10 +47,14 @@ def _data(subject: Subject, earlier: Constraints) -> dict[str, object]:
     data = {
         "name": subject.name,
         "scene": {key: getattr(scene, key) for key in ("fps", "length", "width", "height")},
+        "pauses": scene.pauses,
+        "classes": Counter(subject.classes.values()).most_common(),
         "boxes": len(tracks),
         "filled": int((tracks.rows == FILLED).sum()),
         "solution": solution,
-        "metrics": None if truth is None else score(truth, tracks, scene.length).metrics,
+        "metrics": None
+        if truth is None
+        else score(truth, tracks, scene.length, None, subject.by_distance).metrics,
         "counts": timeline.counts(subject),
         "tracks": timeline.track_entries(subject, gallery),
         "switches": None if truth is None else timeline.switch_entries(subject, gallery),

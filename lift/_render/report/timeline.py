@@ -27,6 +27,7 @@ def track_entries(subject: Subject, gallery: Gallery) -> list[Entry]:
     return [
         {
             "id": str(track),  # JavaScript would round a long number
+            "class": subject.classes.get(track),
             "colour": track_colour(track),
             "runs": _runs(tracks.frames[rows], tracks.rows[rows] == FILLED),
             "switches": tracks.frames[rows[switched[rows]]].tolist(),

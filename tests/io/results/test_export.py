@@ -30,9 +30,9 @@ def export(lift, tmp_path):
 
 def test_csv_has_a_header_and_marks_filled_boxes(export, result, tmp_path):
     header, *rows = export("csv", result)
-    assert header == ["sequence", "frame", "id", "x", "y", "width", "height", "score", "filled"]
-    assert rows[0] == ["walk", "1", "1", "50.0", "40.0", "40.0", "100.0", "0.5", "0"]
-    assert [row[1:3] for row in rows if row[-1] == "1"] == [["5", "2"], ["6", "2"], ["7", "2"]]
+    assert ",".join(header) == "sequence,frame,id,x,y,width,height,score,filled,class"
+    assert rows[0] == ["walk", "1", "1", "50.0", "40.0", "40.0", "100.0", "0.5", "0", "0"]
+    assert [row[1:3] for row in rows if row[-2] == "1"] == [["5", "2"], ["6", "2"], ["7", "2"]]
     np.testing.assert_array_equal(
         read_results(tmp_path / "export.csv").boxes, read_results(result).boxes
     )

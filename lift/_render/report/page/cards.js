@@ -28,8 +28,14 @@ function mapView(question) {
     sides.flatMap(shapes));
 }
 
+// Each pause is given by the frame that follows it.
+function secondsBetween(first, last) {
+  const between = report.pauses.filter(([frame]) => first < frame && frame <= last);
+  return between.reduce((sum, [, seconds]) => sum + seconds, (last - first) / report.scene.fps);
+}
+
 function verdictView({ a, b, linked, margin }, index) {
-  const seconds = `${number(Math.abs(b.frame - a.frame) / report.scene.fps, 2)} s apart`;
+  const seconds = `${number(secondsBetween(a.frame, b.frame), 2)} s apart`;
   const [title, detail] = linked === null
     ? ["Answered earlier", seconds]
     : [linked ? "Linked" : "Kept apart", `${seconds} · margin ${number(margin, 2)}`];

@@ -7,12 +7,18 @@ const SERIES_COLOURS = {
   false: "var(--different)",
 };
 
+// A time lapse is told by its interval.
+const pace = (fps) =>
+  fps < 1
+    ? `a frame every ${Number((1 / fps).toPrecision(4)).toLocaleString("en")} s`
+    : `${Number(fps.toFixed(2))} frames a second`;
+
 function showHeading() {
   const { length, fps, width, height } = report.scene;
   document.title = `${report.name} · lift report`;
   byId("name").textContent = report.name;
   byId("about").textContent =
-    `${plural(length, "frame")} · ${Number(fps.toFixed(2))} frames a second · ${width} × ${height}`;
+    `${plural(length, "frame")} · ${pace(fps)} · ${width} × ${height}`;
 }
 
 function showFigures() {
@@ -36,6 +42,12 @@ function showFigures() {
     html("div", { class: "panel" },
       html("dt", {}, name), html("dd", {}, value), html("dd", { class: "muted" }, note));
   appendAll(byId("figures"), figures.map(tile));
+}
+
+function showClasses() {
+  const item = ([name, count]) => html("li", {}, html("bdi", {}, name), `: ${plural(count, "track")}`);
+  byId("classes").hidden = !report.classes.length;
+  appendAll(byId("classes"), report.classes.map(item));
 }
 
 function showMetrics() {
@@ -93,6 +105,7 @@ function showCounts() {
 
 showHeading();
 showFigures();
+showClasses();
 showMetrics();
 showPaths();
 showCounts();

@@ -1,12 +1,14 @@
 // The timeline of tracks, and the identity switches.
 
-function timelineRow({ id, colour, runs, switches, crops: strip }) {
+function timelineRow({ id, class: kind, colour, runs, switches, crops: strip }) {
   const bar = ([first, last, filled]) =>
     svg("rect", { x: first - 1, width: last - first + 1, y: 5, height: 12, class: filled ? "filled" : "" });
   const mark = (frame) => svg("line", { x1: frame - 1, x2: frame - 1, y2: 22 });
   const viewBox = `0 0 ${report.scene.length} 22`;
   return html("div", { class: "track", id: `track-${id}`, colour },
-    html("span", { class: "chip" }, id),
+    html("div", { class: "name" },
+      html("span", { class: "chip" }, id),
+      kind === null ? [] : html("bdi", { class: "muted", title: kind }, kind)),
     svg("svg", { viewBox, preserveAspectRatio: "none" },
       svg("title", {}, `Frames ${runs[0][0]} to ${runs.at(-1)[1]}`),
       runs.map(bar),
