@@ -18,6 +18,7 @@ from lift._io.boxes.header import header_roles
 from lift._io.files.store import Store
 from lift._io.results.constraints import read_constraints
 from lift._io.sequences.memory import sequence_from
+from lift._io.sequences.plausibility import warn_of_lone_boxes
 from lift._io.sequences.sequence import Sequence
 from lift._io.settings import load_settings
 from lift._pipeline.context import Context
@@ -85,6 +86,7 @@ def track(
         stack.enter_context(threadpool_limits(1, "blas"))
         run = Run(Context(sequence, Store(Path(folder)), device), settings, answers)
         assigned, tracks = solve_despite_ctrl_c(run), run.tracks
+        warn_of_lone_boxes(sequence.name, run.detections, assigned)
     table = pd.DataFrame(
         {
             "frame": tracks.frames - sequence.frame_shift,

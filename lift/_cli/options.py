@@ -59,8 +59,19 @@ config_options = stacked(
 
 # option -> the setting that it stands for
 _SWITCHES = {"no_images": "images", "no_interpolate": "post.enabled"}
-_VALUES = {"solver": "solver.method", "backend": "solver.backend", "model": "costs.model"}
+_VALUES = {
+    "solver": "solver.method",
+    "backend": "solver.backend",
+    "model": "costs.model",
+    "stride": "input.stride",
+}
 _SHORTHANDS = {
+    "stride": click.option(
+        "--stride",
+        type=click.IntRange(1),
+        metavar="N",
+        help="The detections' frame k is the footage's frame 1 + (k - 1) N.",
+    ),
     "no_images": click.option(
         "--no-images", is_flag=True, help="Use boxes alone, even where there are frames."
     ),

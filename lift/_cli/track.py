@@ -17,6 +17,9 @@ _COLUMNS = {"frames": "frames", "detections": "kept", "tracks": "tracks", "added
 @click.command("track")
 @batch_options
 @click.option("--render", is_flag=True, help="Also draw the tracks, as OUT/<sequence>.mp4.")
+@click.option(
+    "--annotate", is_flag=True, help="Also copy your detections, with ids, to OUT/annotated/."
+)
 def track_command(**request: Any) -> None:
     """Track objects through whole videos.
 

@@ -36,6 +36,7 @@ def track_all(
     until: Stage = "interpolate",
     constraints: Path | None = None,
     render: bool = False,
+    annotate: bool = False,
     watch: Watch = lambda *_: None,
     finished: Callable[[Outcome], None] = lambda _: None,
 ) -> list[Outcome]:
@@ -47,7 +48,9 @@ def track_all(
     answers = constraints_by_sequence(constraints, [item.name for item in inputs])
     work_dir = work_dir or out / ".work"
     requests = [
-        Request(item, settings, out, work_dir, device, until, answers.get(item.name), render)
+        Request(
+            item, settings, out, work_dir, device, until, answers.get(item.name), render, annotate
+        )
         for item in inputs
     ]
     sources = [path for i in inputs for path in (i.detections, i.frames, i.ground_truth)]

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lift._errors import LiftError
+from lift._io.boxes.formats.yolo import holds_labels, label_folder, videos_in
+from lift._io.boxes.readers import SUFFIXES
 from lift._io.files.folders import entries
 from lift._io.sequences.inputs import Input, find_inputs
 
@@ -24,7 +26,10 @@ class Labels:
 
 def pair_results(ground_truth: Path, results: Path) -> list[tuple[Labels, Path]]:
     labels = _find_labels(ground_truth)
-    if not results.is_dir():
+    is_one = not results.is_dir() or _is_yolo(results)
+    if is_one and results.is_dir() and (videos := videos_in(label_folder(results))):
+        return _by_name(labels, dict.fromkeys(videos, results), results, "result")
+    if is_one:
         if len(labels) == 1:
             return [(replace(labels[0], name=results.stem), results)]
         return _by_name(labels, {results.stem: results}, results, "result")
@@ -57,6 +62,9 @@ def _find_labels(path: Path) -> list[Labels]:
         return _find_labels(path / "gt.txt")
     sequences = find_inputs([path]) if entries(path) else []
     labels = [Labels(s.name, s.ground_truth, s.seqinfo) for s in sequences if s.ground_truth]
+    if not labels:  # YOLO's or FairMOT's
+        folders = [(s, s.detections) for s in sequences if s.detections and s.detections.is_dir()]
+        labels = [Labels(s.name, folder, s.seqinfo) for s, folder in folders]
     if not labels and not any(sequence.path.is_dir() for sequence in sequences):
         labels = [Labels(name, file) for name, file in _tables_in(path).items()]
     if not labels:
@@ -67,8 +75,18 @@ def _find_labels(path: Path) -> list[Labels]:
 
 
 def _tables_in(folder: Path) -> dict[str, Path]:
-    files = [folder / name for suffix in _TABLE_SUFFIXES for name in entries(folder, (suffix,))]
-    return {file.stem: file for file in files}
+    """Other formats count only without text tables, since lift's summaries are JSON too."""
+    for suffixes in (_TABLE_SUFFIXES, SUFFIXES):
+        if files := [folder / name for suffix in suffixes for name in entries(folder, (suffix,))]:
+            return {file.stem: file for file in files}
+    return {name: folder / name for name in entries(folder) if _is_yolo(folder / name)}
+
+
+def _is_yolo(path: Path) -> bool:
+    """Whether `path` is a folder of labels, or has one and no results of its own."""
+    if not path.is_dir() or not holds_labels(labels := label_folder(path)):
+        return False
+    return labels == path or not entries(path, _TABLE_SUFFIXES)
 
 
 def _by_name(labels: list[Labels], others: dict, where: Path, kind: str) -> list[tuple]:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from lift._config.settings import Settings
 from lift._constraints import Constraints
 from lift._io.results.result_folder import ResultFiles
+from lift._io.sequences.annotating import annotated_path
 from lift._io.sequences.inputs import Input
 
 Stage = Literal["filter", "features", "costs", "associate", "interpolate"]
@@ -39,6 +40,7 @@ class Request:
     until: Stage
     constraints: Constraints | None
     render: bool
+    annotate: bool = False
 
     @property
     def files(self) -> ResultFiles:
@@ -53,6 +55,7 @@ class Request:
             files.summary: solves,
             files.problem: self.settings.solver.export and (solves or self.until == "costs"),
             files.video: self.render,
+            annotated_path(self.out, self.input): self.annotate,
         }
         return [path for path, written in wanted.items() if written]
 

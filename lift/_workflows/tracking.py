@@ -12,7 +12,9 @@ from lift._errors import LiftError, explain_missing_library
 from lift._io.files.outputs import make_folder, refuse_overwriting
 from lift._io.files.store import Store
 from lift._io.problems.problem_file import write_problem
+from lift._io.sequences.annotating import annotated_path, write_annotated
 from lift._io.sequences.inputs import load_sequence
+from lift._io.sequences.plausibility import warn_of_lone_boxes, warn_of_unused_labels
 from lift._pipeline.context import Context, Spread
 from lift._pipeline.run import Run
 from lift._pipeline.summary import summarise
@@ -60,6 +62,7 @@ def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
     started = perf_counter()
     progress("read", 0, 1)
     sequence = load_sequence(request.input, request.settings.input)
+    warn_of_unused_labels(request.input)
     refuse_overwriting(request.outputs, sequence.inputs)  # only loading lists YOLO's label files
     if request.outputs:
         make_folder(request.out)
@@ -75,6 +78,9 @@ def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
     tracks = run.tracks if request.until == "interpolate" else assigned
     summary = summarise(run, tracks)
     files.write(tracks, summary)
+    warn_of_lone_boxes(sequence.name, run.detections, assigned)
+    if request.annotate:
+        write_annotated(annotated_path(request.out, request.input), sequence, tracks)
     if request.render:
         from lift._workflows.rendering import render_result
 

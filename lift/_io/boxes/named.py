@@ -10,13 +10,13 @@ from lift._io.boxes.box_cells import with_box_cells
 from lift._io.boxes.classes import distinct_words, label_codes, with_classes
 from lift._io.boxes.header import MAYBE_WORDS, WORDS
 from lift._io.boxes.points import with_point_sizes
-from lift._io.boxes.table import Request, Table
+from lift._io.boxes.table import ReadRequest, Table
 from lift._io.boxes.times import with_times
 from lift._io.files.folders import VIDEO_SUFFIXES
 from lift._io.files.numbers import AmbiguousNumber, is_word, parse_number
 
 
-def named_table(table: Table, cells: Arrays, names: dict[str, str], request: Request) -> Table:
+def named_table(table: Table, cells: Arrays, names: dict[str, str], request: ReadRequest) -> Table:
     """`table` with columns. By role, `cells` are floats or objects, and `names` their titles."""
     words = {
         role: column
@@ -71,7 +71,7 @@ def _are_words(cells: Array) -> bool:
     return bool(filled) and all(map(is_word, filled))
 
 
-def _with_images(table: Table, cells: Array, request: Request) -> Table:
+def _with_images(table: Table, cells: Array, request: ReadRequest) -> Table:
     names, inverse = distinct_words(cells)
     if "" in names:
         row = int(np.argmax(inverse == names.index("")))

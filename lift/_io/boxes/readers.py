@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from lift._io.boxes.formats import archive, cvat, delimited, excel, memory, parquet, records, yolo
-from lift._io.boxes.table import Purpose, Request, Table
+from lift._io.boxes.table import Purpose, ReadRequest, Table
 
 
 @dataclass(frozen=True)
 class Format:
     """A way of storing boxes. Its source is a `Path`, or else an object in memory."""
 
-    read: Callable[[Any, Request], Table]
+    read: Callable[[Any, ReadRequest], Table]
     suffixes: tuple[str, ...] = ()  # of the files that it takes
     takes: Callable[[Any], bool] = lambda _: False  # any other source that it takes
 
@@ -35,8 +35,8 @@ SUFFIXES = tuple(suffix for form in reversed(FORMATS) for suffix in form.suffixe
 
 
 def read_table(source: Any, purpose: Purpose = "results", **known: Any) -> Table:
-    """The boxes in a file, a folder, a DataFrame or an array. `known` fills the `Request`."""
+    """The boxes in a file, a folder, a DataFrame or an array. `known` fills the `ReadRequest`."""
     source = Path(source) if isinstance(source, str | PathLike) else source
     suffix = source.suffix.lower() if isinstance(source, Path) else None
     form = next(form for form in FORMATS if suffix in form.suffixes or form.takes(source))
-    return form.read(source, Request(purpose, **known))
+    return form.read(source, ReadRequest(purpose, **known))

@@ -22,7 +22,7 @@ Annotator = Callable[[Array, Path], None]
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadRequest:
     """What a reader is told besides its source."""
 
     purpose: Purpose

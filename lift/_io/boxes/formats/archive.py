@@ -10,7 +10,7 @@ from lift._data import Array
 from lift._errors import LiftError
 from lift._io.boxes.formats import cvat, delimited
 from lift._io.boxes.formats.rewriting import Edit
-from lift._io.boxes.table import Request, Table
+from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.archives import check_unpacked_size, open_archive, read_member
 from lift._io.files.atomic import replacing
@@ -19,7 +19,7 @@ from lift._io.files.text import decode_text
 _LABELS = ("gt.txt", "annotations.xml")
 
 
-def read_archive(path: Path, request: Request) -> Table:
+def read_archive(path: Path, request: ReadRequest) -> Table:
     """The boxes in a zip archive."""
     with open_archive(path) as archive:
         names = archive.namelist()

@@ -8,7 +8,7 @@ import numpy as np
 from lift._errors import LiftError
 from lift._io.boxes.classes import label_codes
 from lift._io.boxes.formats.positional import with_regions
-from lift._io.boxes.table import Request, Table
+from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 
 _ROLES = ("x", "y", "w", "h", "score", "class")
@@ -31,7 +31,7 @@ def entries(document: Any) -> Any:
     return document.get("annotations") if isinstance(document, dict) else document
 
 
-def read_coco(path: Path, document: Any, request: Request) -> Table:
+def read_coco(path: Path, document: Any, request: ReadRequest) -> Table:
     """The boxes of a COCO file. An image's file name gives its frame, or else its id does."""
     listed = entries(document)
     values, shown_in = np.empty((len(listed), len(_ROLES))), []
@@ -77,7 +77,7 @@ def _key(value: Any) -> _Key:
 
 
 def _frames(
-    path: Path, images: dict[_Key, Any], shown_in: list[_Key], request: Request
+    path: Path, images: dict[_Key, Any], shown_in: list[_Key], request: ReadRequest
 ) -> tuple[dict[_Key, Any], bool]:
     """Frames by image id, and whether the footage's images gave them."""
     names: dict[_Key, str] = {key: key for key in shown_in if isinstance(key, str)}

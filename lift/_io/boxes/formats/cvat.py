@@ -14,7 +14,7 @@ from lift._data import Array
 from lift._errors import LiftError
 from lift._io.boxes.classes import label_codes
 from lift._io.boxes.points import with_point_sizes
-from lift._io.boxes.table import NO_ID, Request, Table
+from lift._io.boxes.table import NO_ID, ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.atomic import write_text
 from lift._io.files.markup import parse_xml
@@ -26,13 +26,13 @@ _ROLES = ("frame", "id", "x", "y", "x2", "y2", "score")
 _TRACK_ID = "track_id"
 
 
-def read_cvat(path: Path, request: Request) -> Table:
+def read_cvat(path: Path, request: ReadRequest) -> Table:
     """The boxes in a file of CVAT's XML."""
     table = parse_cvat(read_text(path, limits.XML_BYTES), str(path), request)
     return replace(table, annotator=partial(_annotate, path))
 
 
-def parse_cvat(text: str, source: str, request: Request) -> Table:
+def parse_cvat(text: str, source: str, request: ReadRequest) -> Table:
     """The shapes in the order of the file, and then those that CVAT would interpolate."""
     root, lines = parse_xml(text, source)
     if root.tag != "annotations":

@@ -14,7 +14,7 @@ from lift._io.boxes.formats.positional import KITTI_WIDTH, as_kitti, with_conven
 from lift._io.boxes.formats.rewriting import Edit
 from lift._io.boxes.header import MAYBE_WORDS, WORDS, id_column
 from lift._io.boxes.named import named_table
-from lift._io.boxes.table import MOT_COLUMNS, Request, Table
+from lift._io.boxes.table import MOT_COLUMNS, ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.atomic import replacing
 from lift._io.files.numbers import AmbiguousNumber, is_word, parse_number
@@ -23,7 +23,7 @@ from lift._io.files.text import read_bytes, read_text
 _TAIL = MOT_COLUMNS[7:]
 
 
-def read_delimited(path: Path, request: Request) -> Table:
+def read_delimited(path: Path, request: ReadRequest) -> Table:
     """The boxes in a text table. CVAT names the classes of a `gt.txt` in a file beside it."""
     labels = path.parent / "labels.txt"
     is_cvat = path.name == "gt.txt" and labels.is_file()
@@ -32,7 +32,7 @@ def read_delimited(path: Path, request: Request) -> Table:
     return replace(table, annotator=partial(_annotate, path, edit))
 
 
-def parse_delimited(text: str, source: str, request: Request) -> tuple[Table, Edit]:
+def parse_delimited(text: str, source: str, request: ReadRequest) -> tuple[Table, Edit]:
     """The table, with or without a header, and where its track ids would go."""
     dialect = sniff(text, source)
     if dialect is None:
@@ -55,7 +55,7 @@ def parse_delimited(text: str, source: str, request: Request) -> tuple[Table, Ed
     return table, Edit(places, dialect.separator, at, insert, header)
 
 
-def parse_cvat_mot(text: str, labels: str, source: str, request: Request) -> tuple[Table, Edit]:
+def parse_cvat_mot(text: str, labels: str, source: str, request: ReadRequest) -> tuple[Table, Edit]:
     """Like `parse_delimited`. The lines of `labels`, if there are any, name column 8 from 1."""
     if not (names := dict(enumerate(filter(None, map(str.strip, labels.split("\n"))), 1))):
         return parse_delimited(text, source, request)
@@ -73,7 +73,7 @@ def _annotate(path: Path, edit: Edit, ids: Array, target: Path) -> None:
 class _Parser:
     """Reads the columns in use. A word is held as its number in `words` until the end."""
 
-    def __init__(self, path: str, dialect: Dialect, request: Request) -> None:
+    def __init__(self, path: str, dialect: Dialect, request: ReadRequest) -> None:
         self.path, self.dialect, self.words = path, dialect, dict[str, int]()
         roles, first = dialect.roles, dict(enumerate(dialect.first_row))
         self.optional = _TAIL if request.purpose != "ground truth" else ()

@@ -15,7 +15,7 @@ from lift._data import Array
 from lift._errors import LiftError
 from lift._io.boxes.formats.delimited import parse_delimited
 from lift._io.boxes.formats.rewriting import Edit
-from lift._io.boxes.table import Request, Table
+from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.archives import check_unpacked_size, open_archive
 from lift._io.files.atomic import replacing
@@ -23,7 +23,7 @@ from lift._io.files.atomic import replacing
 _log = logging.getLogger("lift")
 
 
-def read_excel(path: Path, request: Request) -> Table:
+def read_excel(path: Path, request: ReadRequest) -> Table:
     """The boxes in the first sheet that has any."""
     with _workbook(path, read_only=True, data_only=True) as book:
         texts = _sheets_as_text(book, path)

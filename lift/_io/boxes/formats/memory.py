@@ -9,14 +9,14 @@ from lift._errors import LiftError
 from lift._io.boxes.formats.positional import with_conventions
 from lift._io.boxes.header import header_roles, required_roles
 from lift._io.boxes.named import named_table
-from lift._io.boxes.table import MOT_COLUMNS, Request, Table
+from lift._io.boxes.table import MOT_COLUMNS, ReadRequest, Table
 
 
 def has_named_columns(data: Any) -> bool:
     return any(isinstance(name, str) for name in getattr(data, "columns", ()))
 
 
-def read_array(data: Any, request: Request) -> Table:
+def read_array(data: Any, request: ReadRequest) -> Table:
     """The boxes in rows of numbers."""
     source = request.purpose
     try:
@@ -34,7 +34,7 @@ def read_array(data: Any, request: Request) -> Table:
     return with_conventions(Table(source, columns, np.arange(len(values)), "row"), request)
 
 
-def read_dataframe(data: Any, request: Request, source: str | None = None) -> Table:
+def read_dataframe(data: Any, request: ReadRequest, source: str | None = None) -> Table:
     """The boxes in named columns, of which the frame or the time may be the index."""
     source = source or request.purpose
     index = header_roles([str(name) for name in data.index.names if name not in data.columns])

@@ -9,12 +9,12 @@ from lift._data import Array
 from lift._errors import LiftError
 from lift._io.boxes.formats.memory import read_dataframe
 from lift._io.boxes.header import id_column
-from lift._io.boxes.table import Request, Table
+from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.atomic import replacing
 
 
-def read_parquet(path: Path, request: Request) -> Table:
+def read_parquet(path: Path, request: ReadRequest) -> Table:
     """The boxes in a Parquet file. Messages count its rows from 0."""
     stored, data = _load(path)
     table = read_dataframe(data, request, str(path))

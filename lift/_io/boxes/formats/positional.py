@@ -8,7 +8,7 @@ import numpy as np
 from lift._data import Array, Arrays
 from lift._errors import LiftError
 from lift._io.boxes.checks import NORMALISED_EXTENT
-from lift._io.boxes.table import MOT_COLUMNS, NO_ID, Request, Table
+from lift._io.boxes.table import MOT_COLUMNS, NO_ID, ReadRequest, Table
 from lift._io.files.numbers import is_word
 
 _log = logging.getLogger("lift")
@@ -43,7 +43,7 @@ def with_regions(columns: Arrays, regions: Array) -> Arrays:
     }
 
 
-def with_conventions(table: Table, request: Request) -> Table:
+def with_conventions(table: Table, request: ReadRequest) -> Table:
     """`table`, whose columns are `MOT_COLUMNS`, with the roles that their values show."""
     given = table.columns
     columns = {role: values for role, values in given.items() if role in MOT_COLUMNS[:7]}

@@ -14,7 +14,7 @@ from lift._errors import LiftError
 from lift._io.boxes.formats import coco
 from lift._io.boxes.header import header_roles, id_column, required_roles, usable_roles
 from lift._io.boxes.named import named_table
-from lift._io.boxes.table import Request, Table
+from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.atomic import write_text
 from lift._io.files.text import parse_json, parse_json_lines, read_text
@@ -23,7 +23,7 @@ _Record = dict[str, Any]
 _EXAMPLE = '{"frame": 1, "x": 10, "y": 10, "w": 20, "h": 50}'
 
 
-def read_json(path: Path, request: Request) -> Table:
+def read_json(path: Path, request: ReadRequest) -> Table:
     """The boxes in a JSON file, which may be COCO's, or in JSON Lines."""
     document, lines = _load(path, read_text(path, limits.JSON_BYTES))
     if coco.is_coco(document):
@@ -47,7 +47,7 @@ def _load(path: Path, text: str) -> tuple[Any, list[int] | None]:
 
 
 def _read_records(
-    path: Path, document: Any, lines: list[int] | None, request: Request
+    path: Path, document: Any, lines: list[int] | None, request: ReadRequest
 ) -> tuple[Table, list[str]]:
     found = list(_records(path, document))
     records = [shared | own for _, own, shared in found]

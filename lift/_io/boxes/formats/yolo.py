@@ -14,7 +14,7 @@ from lift._errors import LiftError
 from lift._io.boxes.formats.dialect import blocks
 from lift._io.boxes.formats.rewriting import Edit
 from lift._io.boxes.formats.yolo_rows import understand
-from lift._io.boxes.table import NO_ID, Request, Table
+from lift._io.boxes.table import NO_ID, ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.atomic import replacing
 from lift._io.files.folders import entries, numbers_in
@@ -67,7 +67,7 @@ def videos_in(folder: Path) -> dict[str, list[str]]:
     return dict(videos) if 1 < len(videos) < len(names) and not counted_on else {}
 
 
-def read_yolo(folder: Path, request: Request) -> Table:
+def read_yolo(folder: Path, request: ReadRequest) -> Table:
     """The boxes in a folder of labels, or in its `labels/`."""
     folder = label_folder(folder)
     names = _files_of(folder, request)
@@ -113,7 +113,7 @@ def read_yolo(folder: Path, request: Request) -> Table:
     return table
 
 
-def _files_of(folder: Path, request: Request) -> list[str]:
+def _files_of(folder: Path, request: ReadRequest) -> list[str]:
     """The label files of the sequence that is asked for."""
     names = label_files(folder)
     if request.frames_of_images(names) or not (videos := videos_in(folder)):
