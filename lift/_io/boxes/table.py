@@ -68,6 +68,7 @@ class Table:
     by_image: bool = False  # frames were looked up by the names of the images
     zero_based: bool = False  # the format counts frames from 0, even if frame 0 is empty
     normalised: bool = False  # boxes are fractions of the image
+    calibrated: bool = False  # positions are in a unit of length, such as microns
     image_size: tuple[int, int] | None = None  # if the source states it
     fps: float | None = None  # if the source's times show it
     annotator: Annotator | None = None

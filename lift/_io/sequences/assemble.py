@@ -61,6 +61,12 @@ def assemble(
     sequence = Sequence(name, scene, found, frames, frame_shift=shift)
     if table is None or found is None:
         return sequence
+    if footage and table.calibrated:
+        _log.warning(
+            "%s: the positions are not in pixels, so will not fit the frames. "
+            "Convert them, or add --no-images",
+            table.source,
+        )
     warn_of_detections(table, found, scene, stride, known_fps)
     return replace(
         sequence,

@@ -17,6 +17,7 @@ def boxes(folder, frames, x=10):
 @pytest.mark.parametrize("first", [0, 1])
 @pytest.mark.parametrize("footage", ["video", "images from 0", "images from 1"])
 def test_a_stride_is_suggested_and_then_fits(tmp_path, caplog, first, footage):
+    caplog.set_level("WARNING", "lift")
     start = int(footage != "images from 0")
     if footage == "video":
         frames = write_video(tmp_path / "v.mp4", 30)
@@ -51,6 +52,7 @@ def test_a_stride_that_cannot_apply(tmp_path, caplog):
     ],
 )
 def test_boxes_that_do_not_fit(tmp_path, caplog, frames, x, fps, warning):
+    caplog.set_level("WARNING", "lift")
     load(boxes(tmp_path, frames, x), fps=fps, image_size=(64, 48))
     assert warning in caplog.text and bool(warning) == bool(caplog.text)
 
@@ -68,6 +70,7 @@ def test_boxes_that_do_not_fit(tmp_path, caplog, frames, x, fps, warning):
     ],
 )
 def test_labels_that_go_unused(tmp_path, caplog, given, beside, named):
+    caplog.set_level("WARNING", "lift")
     write_images(tmp_path / "images", [1, 2])
     write(tmp_path / "clip.mp4", "")
     write(tmp_path / beside, "0 0.5 0.5 0.1 0.1\n")
@@ -82,3 +85,10 @@ def test_tracks_of_one_box(tmp_path, caplog, ids, warned):
     linked = found.take(slice(len(ids))).arrays()
     warn_of_lone_boxes("clip", found, Tracks(ids=np.array(ids, int), **linked))
     assert ("hardly any box could be linked" in caplog.text) == warned
+
+
+@pytest.mark.parametrize("unit", ["micron", "pixel"])
+def test_points_in_microns_beside_frames(tmp_path, caplog, unit):
+    path = write(tmp_path / "d.csv", f"FRAME,POSITION_X,POSITION_Y\n,({unit}),({unit})\n0,5,5\n")
+    load(write_images(tmp_path / "f", [1]), path)
+    assert ("not in pixels" in caplog.text) == (unit == "micron")

@@ -20,6 +20,7 @@ from lift._io.files.atomic import replacing
 from lift._io.files.numbers import AmbiguousNumber, is_word, parse_number
 from lift._io.files.text import read_bytes, read_text
 
+_LENGTH_UNIT = re.compile(r"[(\[](microns?|[uµμnmc]m)[)\]]")
 _TAIL = MOT_COLUMNS[7:]
 
 
@@ -42,6 +43,8 @@ def parse_delimited(text: str, source: str, request: ReadRequest) -> tuple[Table
     table, names, roles = Table(source, {}, places), dialect.header, dialect.roles
     if names:
         table = named_table(table, cells, {role: names[at] for role, at in roles.items()}, request)
+        head = "\n".join(text[: limits.LINE_CHARACTERS].split("\n")[: dialect.first_line - 1])
+        table = replace(table, calibrated=table.points and bool(_LENGTH_UNIT.search(head)))
         name = id_column(names, table.columns.get("id"))
         at, insert = [*names, name].index(name), False
     elif "class" in roles:

@@ -20,6 +20,7 @@ from lift._io.boxes.readers import read_table
     ],
 )
 def test_the_last_columns_of_labels(tmp_path, caplog, endings, style, classes, considered, warning):
+    caplog.set_level("WARNING", "lift")
     text = "".join(f"1,{id},10,10,20,50,{ending}\n" for id, ending in enumerate(endings))
     table = read_table(write(tmp_path / "gt.txt", text), "ground truth")
     truth = as_ground_truth(table)

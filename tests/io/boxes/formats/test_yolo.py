@@ -97,6 +97,7 @@ def test_class_names(tmp_path, file, text):
 
 
 def test_fractions_are_scaled_to_the_labels_in_pixels(tmp_path, caplog):
+    caplog.set_level("WARNING", "lift")
     data = scene()
     results = read_table(WRITERS["yolo boxes id"](data, tmp_path))
     truth = read_table(WRITERS["mot"](data, tmp_path), "ground truth")
