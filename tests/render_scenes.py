@@ -35,10 +35,11 @@ def write_walk(folder, images=True):
     return folder
 
 
-def write_result(path, summary=True):
+def write_result(path, summary=True, names=None):
     """Person 1 passes from track 1 to 3 at frame 11, and person 2 is missed in frames 19 and 20.
 
-    Track 9 is one false box in frame 3. Track 2 is filled in from frame 5 to 7.
+    Track 9 is one false box in frame 3. Track 2 is filled in from frame 5 to 7. `names` are
+    those of two classes, of which the second is track 2's.
     """
     rows = [[f, 1 if f <= 10 else 3, *box(1, f)] for f in range(1, LENGTH + 1)]
     rows += [[f, 2, *box(2, f)] for f in range(1, 19)] + [[3, 9, *FALSE_BOX]]
@@ -52,6 +53,11 @@ def write_result(path, summary=True):
         ]
         solution = {"format": 1, "objective": -200.0, "lower_bound": -205.0, "gap": 0.025}
         content = solution | {"filled": [[2, 5, 7]], "questions": questions}
+        if names:
+            content["classes"] = [
+                {"class": 0, "name": names[0], "tracks": [1, 3, 9]},
+                {"class": 5, "name": names[1], "tracks": [2]},
+            ]
         path.with_suffix(".json").write_text(json.dumps(content))
     return path
 

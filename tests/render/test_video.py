@@ -44,6 +44,16 @@ def test_tracks_keep_their_colours_and_filled_boxes_are_dashed(walk, result):
     assert left_edge(images[9], box(1, 9), track_colour(1)) == 1
 
 
+def test_tags_name_the_classes(walk, result):
+    def tag_width(names):
+        x, y, *_ = box(2, 15)
+        image = draw(walk, write_result(result, names=names))[15]
+        return near(image[y - 15, x:], bgr(track_colour(2))).sum()
+
+    widths = [tag_width(names) for names in (None, ("a", "bus"), ("a", "véhicule\0 lourd"))]
+    assert widths[0] + 20 < widths[1] < widths[2] - 20
+
+
 def test_a_trail_shows_where_the_track_was(walk, result):
     images, spot = draw(walk, result), (320, 520)  # person 2's feet in frame 6
     assert near(images[2][spot], GREY)

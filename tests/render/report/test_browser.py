@@ -1,6 +1,7 @@
 """The report in headless Chromium."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from lift._boxes import iou
 from lift._demo.clip import write_clip
 from lift._io.boxes.motchallenge import read_results
 from lift._io.results.constraints import constrained_sequence, read_constraints
+from lift._workflows.rendering import open_pair, report_result
 
 
 @pytest.fixture
@@ -118,6 +120,27 @@ def test_a_name_stays_text(show, tmp_path):
     assert page.locator("b").count() == 0
     page.get_by_role("button", name="Same").first.click()
     assert constrained_sequence(save(page, tmp_path)) == name
+
+
+def test_tracks_are_counted_by_class(show, walk, result):
+    assert not show(walk, result).locator("#classes").is_visible()
+    page = show(walk, write_result(result, names=("</script><b>", None)))
+    counted = page.locator("#classes li").all_inner_texts()
+    assert counted == ["</script><b>: 3 tracks", "class_5: 1 track"]
+    assert page.locator("#track-2 bdi").inner_text() == "class_5"
+    assert page.locator("b").count() == 0
+
+
+def test_times_hold_for_a_time_lapse_with_a_pause(open_page, walk, result, tmp_path):
+    sequence, _ = open_pair(walk, result, fps=1 / 300)
+    paused = replace(sequence, scene=replace(sequence.scene, pauses=((4, 7.0), (8, 50.0))))
+    report_result(paused, result, tmp_path / "report.html")
+    page = open_page(tmp_path / "report.html")
+    assert "a frame every 300 s" in page.locator("#about").inner_text()
+    apart = [
+        text.split(" s apart")[0] for text in page.locator(".verdict .muted").all_inner_texts()
+    ]
+    assert apart == ["300.00", "1,250.00", "2,157.00"]
 
 
 def test_an_empty_result_makes_a_page(show, walk, tmp_path):
