@@ -1,7 +1,10 @@
 import gc
 
+import numba
+import numpy as np
 import pytest
 from numba.core.compiler import Flags
+from numba.core.compiler_lock import global_compiler_lock
 
 from lift._kernel.shortcuts import shortcuts
 
@@ -19,3 +22,12 @@ def test_flags_read_the_same_and_numba_is_left_as_it_was():
         raise KeyboardInterrupt
     assert Flags.values is method
     assert gc.isenabled()
+
+
+def test_other_code_can_use_the_parts_of_numba_that_were_compiled_for_a_kernel():
+    def ramp(n):
+        return np.arange(n, dtype=np.int16).cumsum()
+
+    with global_compiler_lock, shortcuts():
+        ours = numba.njit("(int64,)")(ramp)
+    assert ours(4).tolist() == numba.njit(ramp)(4).tolist() == [0, 1, 3, 6]
