@@ -20,7 +20,7 @@ class ReidSettings(Section):
     stages: int = Field(default=2, ge=1, le=4)
     """How many of the ResNet's four stages run. Use 4 for weights trained on re-identification."""
     crop_height: int = Field(default=96, ge=64, le=512, multiple_of=32)
-    """Crops are scaled to this height and half this width. Twice the height is 4 times slower."""
+    """An upright crop's height; other shapes have about its area. Twice this is 4 times slower."""
     embeddings: Path | None = None
     """A .npy file with a row for each input detection, or a folder of `<sequence>.npy`."""
     adapt: bool = True

@@ -7,6 +7,7 @@ import click
 
 from scripts.benchmark.accuracy import accuracy_table, variants_table
 from scripts.benchmark.bench import Bench
+from scripts.benchmark.camera import camera_table
 from scripts.benchmark.classes import classes_table
 from scripts.benchmark.detector import detector_table
 from scripts.benchmark.first_run import FIRST_RELEASE, first_run_table
@@ -26,6 +27,7 @@ PARTS = {
     "horizon": horizon_table,
     **{name: partial(variants_table, rows) for name, rows in TABLES.items()},
     "classes": classes_table,
+    "camera": camera_table,
     "questions": questions_table,
     "speed": speed_table,
     "first-run": first_run_table,

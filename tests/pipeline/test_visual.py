@@ -67,6 +67,28 @@ def test_a_zoom_is_not_a_still_camera(tmp_path):
     found = visual_features(context, detections, tracklets, NO_REID, POINTS)
     assert np.abs(found.shifts).max() < 0.2
     assert not found.static
+    assert found.gains.prod() == pytest.approx(1.033, abs=1e-3)
+
+
+@pytest.mark.parametrize("first", [5, 6, 7])
+def test_a_cut_is_found_on_either_side_of_a_seam(tmp_path, first):
+    context, *rest = walk(tmp_path)
+    images = context.sequence.frames.images
+    images[first - 1 :] = [image[::-1].copy() for image in images[first - 1 :]]
+    assert visual_features(context, *rest, NO_REID, POINTS).cuts.tolist() == [first]
+
+
+@pytest.mark.parametrize(("trusted", "size"), [(False, (48, 96)), (True, (96, 48))])
+def test_wide_boxes_get_wide_crops_unless_the_network_may_be_torchscript(
+    tmp_path, reid, monkeypatch, trusted, size
+):
+    context, detections, tracklets = walk(tmp_path, 2)
+    detections.boxes[:, 2:] = 84, 36
+    crops, cut = [], chunks.cut
+    monkeypatch.setattr(chunks, "cut", lambda *given: crops.append(cut(*given)) or crops[-1])
+    reid = reid.model_copy(update={"trust_model": trusted})
+    visual_features(context, detections, tracklets, reid, POINTS)
+    assert {crop.shape[:2] for crop in crops} == {size}
 
 
 @pytest.mark.parametrize("method", METHODS)

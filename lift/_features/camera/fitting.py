@@ -13,6 +13,7 @@ _STILL = 0.15  # pixels that a point of a fixed camera's background may seem to 
 _STILL_SHARE = 0.25  # of the points: more than a caption or a logo holds
 # A homography has twice the freedom to follow noise, and is wild away from its points. It needs:
 _HOMOGRAPHY_POINTS = 24
+_HOMOGRAPHY_SPREAD = 25  # pixels of deviation, in the points' narrowest direction
 _HOMOGRAPHY_ERROR = 0.2  # pixels of median error that the similarity leaves
 _HOMOGRAPHY_GAIN = 0.4  # and at most this share of that error left
 _WILDEST_ZOOM = 2  # between two images; points that collapse or explode are false matches
@@ -41,11 +42,12 @@ def fit_motion(starts: Array, ends: Array) -> tuple[Array, float] | None:
     motion = _polished(starts[inliers], ends[inliers])
     errors = _errors(motion, starts, ends)
     error = _middle(errors)
-    if len(starts) >= _HOMOGRAPHY_POINTS and error > _HOMOGRAPHY_ERROR:
+    if error > _HOMOGRAPHY_ERROR and _pin_down_a_homography(starts):
         homography, _ = cv2.findHomography(starts, ends, cv2.USAC_FAST, _TOLERANCE / 2, maxIters=50)
         if homography is not None:
             left = _errors(homography, starts, ends)
-            if _middle(left) < min(_HOMOGRAPHY_GAIN * error, _TOLERANCE):
+            better = _middle(left) < _HOMOGRAPHY_GAIN * error
+            if better and _pin_down_a_homography(starts[left < _TOLERANCE]):
                 motion, errors = homography, left
     return motion, float(np.mean(errors < _TOLERANCE))
 
@@ -81,6 +83,11 @@ def _surround(points: Array, still: Array, moving: Array) -> bool:
         return False
     areas = [cv2.contourArea(cv2.convexHull(points[own].astype("f4"))) for own in (still, moving)]
     return areas[0] > areas[1]
+
+
+def _pin_down_a_homography(points: Array) -> bool:
+    enough = len(points) >= _HOMOGRAPHY_POINTS
+    return enough and np.linalg.eigvalsh(np.cov(points.T))[0] > _HOMOGRAPHY_SPREAD**2
 
 
 def _polished(starts: Array, ends: Array) -> Array:

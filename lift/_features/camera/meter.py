@@ -32,6 +32,8 @@ MEASURE = np.dtype(
 _SIDE = 480  # pixels along the longer side of the matched images
 _SMALL_CHANGE = 0.3  # of the picture: the camera cannot have moved beyond the matchers' reach
 _CHANGE_NOISE = 0.02  # by which undoing a true but tiny step may add to the change
+_UNANIMOUS = 0.7  # share of the matches whose agreement the pictures cannot veto
+_CLEARLY_BETTER = 0.6  # of a step's unexplained change, for a far step to replace it
 _CONVINCING = 40  # matches that agree, and need no second opinion
 # The most that a camera moves from one frame to the next, in shares of the image's longer side:
 _JOLT = 0.05
@@ -105,27 +107,35 @@ class MotionMeter:
         if len(lengths) >= FEWEST_POINTS:
             measure["fastest"] = np.sort(lengths)[-2 - len(lengths) // 100]
         step, share = fit_motion(starts[background], ends[background]) or (None, 0)
-        measure["change"] = measure["unexplained"] = changed = change(
-            before.thumbnail, after.thumbnail
-        )
+        changed = change(before.thumbnail, after.thumbnail)
+        measure["change"] = measure["unexplained"] = changed
         if changed < _SMALL_CHANGE:
             return step
 
-        # Much has changed, so the points may have been lost. Let the pictures judge each step.
-        steps = [step] if step is not None else []
+        # Either large objects have moved, or the points were lost. Only the pictures can tell.
+        left = self._unexplained(before, after, step)
+        if share < _UNANIMOUS and left > changed + _CHANGE_NOISE:
+            step = None
         if share * background.sum() < _CONVINCING:
-            starts, ends = by_descriptors(before.grey, after.grey, before.boxes)
-            if fit := fit_motion(starts, ends):
-                steps.append(fit[0])
+            far = fit_motion(*by_descriptors(before.grey, after.grey, before.boxes))
+            far_left = self._unexplained(before, after, far[0]) if far else np.inf
+            if far and far_left < min(left, changed) * (1 if step is None else _CLEARLY_BETTER):
+                step, left = far[0], far_left
+                measure["fastest"] = _travel(step, before) / before.scale.mean()
+        measure["unexplained"] = min(left, changed)
+        return step
+
+    def _unexplained(self, before: _View, after: _View, step: Array | None) -> float:
+        """The change that remains once `step` is undone; inf if no camera makes such a step."""
         reach = (_JOLT + _FASTEST_PAN / self._scene.fps) * max(before.grey.shape)
-        corners, best = image_corners(before.grey), None
-        for step in steps:
-            travel = np.hypot(*(moved(step, corners) - corners).T).mean()
-            left = change(before.thumbnail, thumbnail(warped_back(before.grey, after.grey, step)))
-            if travel < reach and left < measure["unexplained"] + _CHANGE_NOISE:
-                best, measure["unexplained"] = step, left
-                measure["fastest"] = np.fmax(measure["fastest"], travel / before.scale.mean())
-        return best
+        if step is None or _travel(step, before) > reach:
+            return np.inf
+        return change(before.thumbnail, thumbnail(warped_back(before.grey, after.grey, step)))
+
+
+def _travel(step: Array, view: _View) -> float:
+    corners = image_corners(view.grey)
+    return np.hypot(*(moved(step, corners) - corners).T).mean()
 
 
 def _outside(points: Array, boxes: Array) -> Array:
