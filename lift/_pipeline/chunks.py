@@ -10,9 +10,8 @@ import numpy as np
 
 from lift._config.features import ReidSettings
 from lift._data import Array, Detections, Frames, Scene
-from lift._features.appearance.shapes import CropShape
 from lift._features.camera.meter import MotionMeter, unknown_measures
-from lift._features.crops import cut, half_size_suffices
+from lift._features.crops import CropShape, cut, half_size_suffices
 from lift._io.files.store import Store, digest
 from lift._pipeline.context import Context, frames_key
 

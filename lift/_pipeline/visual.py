@@ -17,7 +17,6 @@ from lift._features.appearance.adaptation import (
     unit_rows,
 )
 from lift._features.appearance.sampling import choose_crops, nearest_embedded
-from lift._features.appearance.shapes import crop_shape
 from lift._features.camera.motion import CameraMotion
 from lift._features.visual import VisualFeatures
 from lift._io.sequences.embeddings import open_embeddings
@@ -80,7 +79,7 @@ def _from_frames(
     # These import OpenCV, which a run on boxes alone does without.
     from lift._features.camera.from_frames import camera_motion
     from lift._features.camera.meter import unknown_measures
-    from lift._features.crops import in_view
+    from lift._features.crops import crop_shape, in_view
     from lift._pipeline.chunks import ReidNetwork, plan_chunks, scan, scan_for_motion
 
     scene = context.sequence.scene

@@ -15,6 +15,8 @@ _LARGEST_DRIFT = 6  # pixels since the last check; more is a false fit
 class KeyFrame:
     """An earlier image, and the camera's motion since it."""
 
+    _poses: list[Array]  # from the key frame to each frame since the last check
+
     def __init__(self, image: Array, boxes: Array) -> None:
         self._take(image, boxes)
 
@@ -35,7 +37,7 @@ class KeyFrame:
     def _take(self, image: Array, boxes: Array) -> None:
         self._image, self._boxes = image, boxes
         self._corners: Array | None = None  # found at the first check, which may never come
-        self._poses = [np.eye(3)]  # from the key frame to each frame since the last check
+        self._poses = [np.eye(3)]
 
     def _drift(self, image: Array) -> tuple[Array, float]:
         """What the last pose lacks, in the key frame's pixels, and the share of corners found."""

@@ -5,8 +5,7 @@ from visual_scenes import texture
 
 from lift._data import Scene
 from lift._features.appearance.colour import colour_histograms
-from lift._features.appearance.shapes import crop_shape
-from lift._features.crops import cut, half_size_suffices
+from lift._features.crops import crop_shape, cut, half_size_suffices
 
 
 @pytest.mark.parametrize(
