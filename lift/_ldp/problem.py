@@ -78,6 +78,7 @@ class Problem:
     node_costs: Array  # (n,) float64
     source_costs: Array  # (n,) float64; inf where no path may start
     sink_costs: Array  # (n,) float64; inf where no path may end
+    max_paths: int | None = None  # no more paths than this may be chosen
 
     def __len__(self) -> int:
         return len(self.frames)
