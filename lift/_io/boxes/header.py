@@ -113,7 +113,8 @@ def required_roles(names: list[str], where: str) -> dict[str, int]:
     known = header_roles(names)
     missing = [] if known.keys() & {"frame", "image", "time"} else ["frame"]
     if not usable_roles([*names, "frame"]):
-        missing += min(([r for r in form if r not in known] for form in _NAMED_FORMS), key=len)
+        lacking = [[role for role in form if role not in known] for form in _NAMED_FORMS]
+        missing = missing + min(lacking, key=lambda roles: len(roles))
     raise LiftError(
         f"{where}: no column for {', '.join(missing)} among {', '.join(names)[:200]!r}. "
         "Name the columns frame,x,y,w,h or frame,x1,y1,x2,y2, and any others id, score, class."

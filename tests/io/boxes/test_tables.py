@@ -82,6 +82,7 @@ def test_encodings(tmp_path, encoding):
         (CLEAN + "3,-1,10,1", "line 3: .* has 4 columns"),
         ("1,-1,10\n" + CLEAN, "line 1: .* is not a box"),
         ('[{"x": 1, "frame": 1}]', "this is JSON"),
+        (",frame,x,y,w,h\n0,1,1,1,9,9\nTotal,1,1,1,9,9\n\n", "line 3: this row is a total"),
         ("hello\n", "line 1: 'hello' is not a box"),
         (CLEAN + "2.5,-1,1,1,20,50,1\n", "line 3: frame 2.5 is not a whole number"),
         (CLEAN + "-1,-1,1,1,20,50,1\n", "line 3: frame -1 is not"),

@@ -18,9 +18,10 @@ from lift._io.boxes.table import MOT_COLUMNS, ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.atomic import replacing
 from lift._io.files.numbers import AmbiguousNumber, is_word, parse_number
-from lift._io.files.text import read_bytes, read_text
+from lift._io.files.text import line_at, read_bytes, read_text
 
 _LENGTH_UNIT = re.compile(r"[(\[](microns?|[uµμnmc]m)[)\]]")
+_TOTAL = re.compile(r'[\s,;|"]*((?:grand )?total|sum)[\s,;|":]', re.IGNORECASE)
 _TAIL = MOT_COLUMNS[7:]
 
 
@@ -39,6 +40,10 @@ def parse_delimited(text: str, source: str, request: ReadRequest) -> tuple[Table
     if dialect is None:
         table = Table(source, {role: np.zeros(0) for role in MOT_COLUMNS[:6]}, np.zeros(0))
         return table, Edit(table.places, None, 0)
+    end = text[-limits.LINE_CHARACTERS :].rstrip("\n\t ,;|")
+    if total := _TOTAL.match(end.rpartition("\n")[2]):
+        last = line_at(text, text.rindex(total[1]))
+        raise LiftError(f"{source}, line {last}: this row is a total, not a box. Remove it.")
     cells, places = _Parser(source, dialect, request).read(text)
     table, names, roles = Table(source, {}, places), dialect.header, dialect.roles
     if names:
