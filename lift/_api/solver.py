@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -30,6 +30,7 @@ def solve(
     solver: Literal["fast", "exact"] = "fast",
     backend: Literal["highs", "gurobi"] = "highs",
     time_limit: float | None = None,
+    count: int | None = None,
 ) -> SolvedPaths:
     """Find cheap node-disjoint paths, and say how far from the cheapest they can be.
 
@@ -39,6 +40,7 @@ def solve(
             take exponential time; Ctrl-C makes it return its best paths so far.
         backend: The integer programming library behind `exact`.
         time_limit: Seconds after which the search settles for its best paths so far.
+        count: The most paths allowed, in place of the problem's own `max_paths`.
 
     Raises:
         LiftError: The problem or an argument is not valid. The message says how to mend it.
@@ -56,6 +58,7 @@ def solve(
     from lift._ldp.exact.solver import rehearse_solver, solve_exact
     from lift._ldp.fast import solve_fast
     from lift._ldp.problem import END, path_starts
+    from lift._ldp.validation import checked_limit
 
     if solver not in ("fast", "exact"):
         raise LiftError(f"There is no solver {solver!r}. Use fast or exact.")
@@ -63,9 +66,12 @@ def solve(
         raise LiftError(f"There is no back end {backend!r}. Use highs or gurobi.")
     if time_limit is not None and not time_limit >= 0:
         raise LiftError(f"The time limit is {time_limit}. Give 0 or more seconds.")
+    count = checked_limit(count, f"The count is {count!r}")
     parsed, ids = (
         from_mapping(problem) if isinstance(problem, Mapping) else read_problem(Path(problem))
     )
+    if count is not None:
+        parsed = replace(parsed, max_paths=count)
     with compiling_ahead(partial(rehearse_solver, solver)):
         if solver == "exact":
             solution = solve_exact(parsed, backend=backend, time_limit=time_limit)

@@ -33,6 +33,12 @@ from lift._cli.options import FILE, no_notes_option
     help="Settle for the best paths found in this time.",
 )
 @click.option(
+    "--count",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Choose at most N paths, whatever limit the file has.",
+)
+@click.option(
     "-o",
     "--output",
     type=FILE,
@@ -45,6 +51,7 @@ def solve_command(
     solver: Literal["fast", "exact"],
     backend: Literal["highs", "gurobi"],
     time_limit: float | None,
+    count: int | None,
     output: Path | None,
     as_json: bool,
 ) -> None:
@@ -63,7 +70,7 @@ def solve_command(
     from lift._io.problems.problem_file import frames_path, paths_text
 
     refuse_overwriting([output] if output else [], [file, frames_path(file)])
-    answer = solve(file, solver=solver, backend=backend, time_limit=time_limit)
+    answer = solve(file, solver=solver, backend=backend, time_limit=time_limit, count=count)
     if as_json:
         click.echo(json.dumps(asdict(answer)))
     else:

@@ -9,8 +9,9 @@ import numpy as np
 from lift._ldp.bound.dual_ascent import DualAscent
 from lift._ldp.bound.relaxation import split_variables
 from lift._ldp.clock import Clock
+from lift._ldp.flow import limited_flow
 from lift._ldp.problem import Array, Edges, Problem, Solution
-from lift._ldp.search.local_search import descend
+from lift._ldp.search.local_search import descend, refine
 from lift._ldp.search.starts import flow_paths
 
 _Result = TypeVar("_Result")
@@ -33,7 +34,7 @@ def solve_fast(
         if solution.optimal or clock.expired:
             return solution
         # The relaxation often sees a change that is too large for any one move.
-        *_, paths = _while_running(clock, descend(problem, _rounded(problem, ascent.values)))
+        *_, paths = _while_running(clock, refine(problem, _rounded(problem, ascent.values)))
         second = Solution.certified(paths, problem.objective(paths), bound)
         return second if second.objective < solution.objective else solution
 
@@ -49,7 +50,9 @@ def _rounded(problem: Problem, values: Array) -> Array:
         source_costs=np.where(np.isfinite(problem.source_costs), source, np.inf),
         sink_costs=np.where(np.isfinite(problem.sink_costs), sink, np.inf),
     )
-    return flow_paths(nearness)
+    if problem.limit is None:
+        return flow_paths(nearness)
+    return limited_flow(nearness, problem.limit).successors
 
 
 def _while_running(clock: Clock, rounds: Iterator[_Result]) -> Iterator[_Result]:

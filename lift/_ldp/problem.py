@@ -83,6 +83,11 @@ class Problem:
     def __len__(self) -> int:
         return len(self.frames)
 
+    @property
+    def limit(self) -> int | None:
+        """`max_paths`, unless there are too few nodes to exceed it."""
+        return None if self.max_paths is None or self.max_paths >= len(self) else self.max_paths
+
     def objective(self, successors: Array) -> float:
         """The cost of the paths in `successors`, which must follow base edges."""
         labels = path_labels(successors)

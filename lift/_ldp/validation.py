@@ -1,7 +1,8 @@
 """From a user's lists, in any order, to a `Problem`; or to a message that says what is wrong."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,15 @@ class NumberedProblem(NamedTuple):
 
     problem: Problem
     ids: Array  # (n,)
+
+
+def checked_limit(value: Any, place: str) -> int | None:
+    """A limit on the number of paths, or None for no limit."""
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or float(value % 1):
+        raise LiftError(f"{place}: give the most paths allowed as a whole number, 0 or more.")
+    return int(value // 1)
 
 
 def checked_problem(lists: Mapping[str, Array], locate: Locate) -> NumberedProblem:

@@ -44,7 +44,7 @@ def test_problems_with_little_to_choose(solver, problem, paths, cost):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"solver": "best"}, {"backend": "cplex"}, {"time_limit": float("nan")}]
+    "wrong", [{"solver": "best"}, {"backend": "cplex"}, {"time_limit": float("nan")}, {"count": -1}]
 )
 def test_a_wrong_argument_is_named(wrong):
     with pytest.raises(LiftError, match=str(*wrong.values())):
@@ -55,6 +55,15 @@ def test_json_output(lift):
     result = lift("solve", STORED / "problem-format-1.json", "--solver", "exact", "--json")
     expected = {"paths": [[1, 2, 3]], "objective": -3.625, "lower_bound": -3.625, "optimal": True}
     assert json.loads(result.stdout) == expected
+
+
+@pytest.mark.parametrize(
+    ("flags", "paths"),
+    [([], [[0, 2]]), (["--count=0"], []), (["--count=2"], [[0, 2], [1, 3]])],
+)
+def test_count_overrides_the_limit_in_a_file(lift, flags, paths):
+    result = lift("solve", STORED / "problem-format-2.json", "--json", *flags)
+    assert json.loads(result.stdout)["paths"] == paths
 
 
 def test_the_authors_forms_in_and_out(lift, tmp_path):

@@ -9,7 +9,7 @@ import numpy as np
 from lift._errors import LiftError
 from lift._io.files.atomic import replacing
 from lift._io.files.text import read_text
-from lift._io.problems.problem_json import FORMAT, from_json
+from lift._io.problems.problem_json import FORMAT, LIMIT, LIMITED_FORMAT, from_json
 from lift._io.problems.problem_text import from_text
 from lift._ldp.blocks.problem import BlockedProblem
 from lift._ldp.problem import Edges
@@ -38,10 +38,11 @@ def frames_path(path: Path) -> Path:
     return path.with_name(f"{path.name}_frames")
 
 
-def write_problem(path: Path, blocked: BlockedProblem) -> None:
+def write_problem(path: Path, blocked: BlockedProblem, max_paths: int | None = None) -> None:
     """Write the JSON form, an edge a line, holding one block at a time. Costs read back exactly."""
+    header = FORMAT if max_paths is None else f'{LIMITED_FORMAT},\n"{LIMIT}": {max_paths}'
     with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as file:
-        file.write(f'{{"format": {FORMAT},\n"frames": {json.dumps(blocked.frames.tolist())}')
+        file.write(f'{{"format": {header},\n"frames": {json.dumps(blocked.frames.tolist())}')
         for key in COST_LISTS:
             if (costs := getattr(blocked, key)).any():
                 listed = np.ma.masked_equal(costs, np.inf).tolist()

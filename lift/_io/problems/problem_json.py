@@ -5,6 +5,7 @@ import json
 import logging
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import chain, islice
 from numbers import Real
 from types import NoneType
@@ -22,10 +23,14 @@ from lift._ldp.validation import (
     MAX_NODES,
     Locate,
     NumberedProblem,
+    checked_limit,
     checked_problem,
 )
 
 FORMAT = 1
+LIMITED_FORMAT = 2
+"""Of a problem with a limit on its paths, which a reader of format 1 would ignore."""
+LIMIT = "max_paths"
 _LISTS = ("frames", *EDGE_LISTS, *COST_LISTS)
 _SEQUENCES = (list, tuple, range, np.ndarray)
 _EXAMPLE = 'A problem looks like {"frames": [1, 2], "base": [[0, 1, -1.5]], "lifted": []}.'
@@ -41,9 +46,9 @@ def from_mapping(mapping: Mapping[str, Any]) -> NumberedProblem:
     _check_format(mapping.get("format", FORMAT), "the problem")
     lists = {key: _array(key, mapping[key], locate) for key in _LISTS if key in mapping}
     for key in mapping:
-        if key not in (*_LISTS, "format"):
+        if key not in (*_LISTS, "format", LIMIT):
             _pass_over(key, "the problem")
-    return _built(lists, "the problem", locate)
+    return _built(lists, "the problem", locate, checked_limit(mapping.get(LIMIT), LIMIT))
 
 
 def from_json(text: str, name: str) -> NumberedProblem:
@@ -55,7 +60,7 @@ def from_json(text: str, name: str) -> NumberedProblem:
         raise LiftError(f"{line}: not valid JSON ({error.msg}). {_EXAMPLE}") from None
     except RecursionError:
         raise LiftError(f"{reader.line(reader.at)}: nested too deeply. {_EXAMPLE}") from None
-    return _built(lists, name, reader.locate)
+    return _built(lists, name, reader.locate, reader.limit)
 
 
 class _Reader:
@@ -65,6 +70,7 @@ class _Reader:
         self._text, self._name = text, name
         self._decoder = json.JSONDecoder(parse_int=float)
         self.at = 0
+        self.limit: int | None = None
         self._places: dict[str, int] = {}  # where each key's value begins
 
     def line(self, at: int) -> str:
@@ -91,6 +97,8 @@ class _Reader:
                 yield key, self._list(key)
             elif key == "format":
                 _check_format(self._small_value(), self._name)
+            elif key == LIMIT:
+                self.limit = checked_limit(self._small_value(), self.locate(key, None))
             else:
                 _pass_over(key, self._name)
                 self._small_value()
@@ -185,21 +193,27 @@ def _check_size(key: str, size: int, locate: Locate) -> None:
 
 
 def _check_format(version: Any, name: str) -> None:
-    if not isinstance(version, Real) or version != FORMAT:
-        raise LiftError(f"{name}: this release reads only format {FORMAT}. Upgrade lift.")
+    if not isinstance(version, Real) or version not in (FORMAT, LIMITED_FORMAT):
+        raise LiftError(
+            f"{name}: this release reads only formats {FORMAT} and {LIMITED_FORMAT}. Upgrade lift."
+        )
 
 
 def _pass_over(key: object, name: str) -> None:
     """A misspelt key would silently change the problem; any other is the user's own note."""
     key = str(key)[:40]
     near = difflib.get_close_matches(key.lower(), _LISTS, 1, 0.75)
+    near += difflib.get_close_matches(key.lower(), [LIMIT], 1, 0.85)  # but not a note "n_paths"
     if near := near or [known for known in EDGE_LISTS if key.lower().startswith(known)]:
         raise LiftError(f"{name}: unknown key {key!r}. Did you mean {near[0]!r}?")
     _log.warning("%s: ignoring the key %r", name, key)
 
 
-def _built(lists: Mapping[str, Array], name: str, locate: Locate) -> NumberedProblem:
+def _built(
+    lists: Mapping[str, Array], name: str, locate: Locate, limit: int | None
+) -> NumberedProblem:
     for key in ("frames", "base"):
         if key not in lists:
             raise LiftError(f"{name}: {key!r} is missing. {_EXAMPLE}")
-    return checked_problem(lists, locate)
+    problem, ids = checked_problem(lists, locate)
+    return NumberedProblem(replace(problem, max_paths=limit), ids)

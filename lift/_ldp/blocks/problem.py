@@ -26,6 +26,8 @@ class BlockedProblem:
     @classmethod
     def of(cls, problem: Problem, starts: Array) -> Self:
         """A problem that is already in memory, in the blocks that `starts` gives."""
+        if problem.max_paths is not None:
+            raise ValueError("a limit on the paths cannot be kept a block at a time")
 
         def load(block: int) -> tuple[Edges, Edges]:
             low, high = starts[block : block + 2]

@@ -6,7 +6,13 @@ import numpy as np
 
 from lift._ldp.bound.frame_rows import add_frame_rows
 from lift._ldp.bound.multipliers import ascend_rows, drop_idle, weighted_sum
-from lift._ldp.bound.relaxation import flow_rows, incidence_of, variable_costs, variable_values
+from lift._ldp.bound.relaxation import (
+    flow_rows,
+    incidence_of,
+    variable_costs,
+    variable_values,
+    with_limit_row,
+)
 from lift._ldp.bound.walk_rows import add_walk_rows
 from lift._ldp.problem import Array, Problem, bound_meets, path_labels
 
@@ -34,6 +40,8 @@ class DualAscent:
         self._objective = float(self._costs[on].sum())
         self._unit = _typical_size(self._costs[on], self._costs)
         self._rows = flow_rows(self._incidence, self._costs / self._unit)
+        if problem.limit is not None:
+            self._rows = with_limit_row(self._rows, problem, self._unit)
         self.values = on.astype(np.float64)
         """Of the variables. They approach a solution of the linear relaxation."""
 

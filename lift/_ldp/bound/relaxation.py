@@ -1,7 +1,8 @@
 """The variables of the relaxation behind the lower bound, and its flow conservation rows.
 
 With n nodes, variable v is z_v (node v is used), n + v is s_v (a path starts at v) and 2n + v is
-t_v (one ends there). Then come x for each base edge and y for each lifted edge.
+t_v (one ends there). Then come x for each base edge and y for each lifted edge. Under a limit,
+there follows a variable for each path allowed, of which as many are 1 as there are paths.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from lift._kernel import as_int, kernel
 from lift._ldp.adjacency import plain
 from lift._ldp.bound.multipliers import Rows, append
+from lift._ldp.flow import limited_flow
 from lift._ldp.problem import END, UNUSED, Array, Problem, path_labels, path_starts
 
 
@@ -27,13 +29,14 @@ class Incidence(NamedTuple):
 
 def variable_costs(problem: Problem) -> Array:
     per_node = (problem.node_costs, problem.source_costs, problem.sink_costs)
-    return np.concatenate([*per_node, problem.base.costs, problem.lifted.costs], dtype=np.float64)
+    others = problem.base.costs, problem.lifted.costs, np.zeros(problem.limit or 0)
+    return np.concatenate([*per_node, *others], dtype=np.float64)
 
 
 def split_variables(problem: Problem, values: Array) -> list[Array]:
     """Views of the z, s, t, x and y parts of `values`."""
-    n = len(problem)
-    return np.split(values, [n, 2 * n, 3 * n, 3 * n + len(problem.base)])
+    sizes = [len(problem)] * 3 + [len(problem.base), len(problem.lifted)]
+    return np.split(values, np.cumsum(sizes))[:-1]
 
 
 def variable_values(problem: Problem, successors: Array) -> Array:
@@ -41,7 +44,8 @@ def variable_values(problem: Problem, successors: Array) -> Array:
     starting = np.zeros(len(problem), np.bool_)
     starting[path_starts(successors)] = True
     edges = problem.base.followed(successors), problem.lifted.joined(path_labels(successors))
-    return np.concatenate([successors != UNUSED, starting, successors == END, *edges])
+    counted = np.arange(problem.limit or 0) < starting.sum()
+    return np.concatenate([successors != UNUSED, starting, successors == END, *edges, counted])
 
 
 def incidence_of(problem: Problem) -> Incidence:
@@ -71,6 +75,26 @@ def flow_rows(incidence: Incidence, costs: Array) -> Rows:
     )
     _write_flow_rows(incidence, costs, rows)
     return rows
+
+
+def with_limit_row(rows: Rows, problem: Problem, unit: float) -> Rows:
+    """The flow rows, and one that equates the sum of s with that of the paths' own variables.
+
+    A limit that binds is felt along whole paths, which steps on single rows would take long to
+    find out. So the first multipliers are then the duals of the limited flow.
+    """
+    assert problem.limit is not None
+    n, (row, begin) = len(problem), rows.used
+    counters = 3 * n + len(problem.base) + len(problem.lifted) + np.arange(problem.limit)
+    end = begin + n + problem.limit
+    rows.members[begin:end] = np.concatenate([n + np.arange(n), counters])
+    rows.signs[begin:end] = np.repeat([1, -1], [n, problem.limit])
+    rows.starts[row + 1], rows.used[:] = end, (row + 1, end)
+    flow = limited_flow(problem, problem.limit)
+    rows.multipliers[row] = flow.price / unit
+    if flow.price > 0:
+        rows.multipliers[:row] = (flow.potentials * [-1, 1]).ravel() / unit
+    return rows._replace(equalities=rows.equalities + 1)
 
 
 @kernel

@@ -19,7 +19,7 @@ from lift._ldp.exact.program import (
 from lift._ldp.exact.reduction import fix_by_reduced_cost
 from lift._ldp.exact.rows import VIOLATION, Rows
 from lift._ldp.problem import Array, Problem
-from lift._ldp.search.local_search import local_search
+from lift._ldp.search.local_search import refine
 
 # Cutting gives way to branching once this many rounds close less than this share of the gap.
 _PATIENCE, _PROGRESS = 5, 0.05
@@ -106,7 +106,7 @@ class BranchAndCut:
         """The Lagrangian bound, which holds however inexact the back end's duals are."""
         duals = np.where(self._rows.equal, duals, np.minimum(duals, 0))
         reduced_costs = self._costs - duals @ self._rows.matrix
-        bound = float(np.minimum(reduced_costs, 0).sum())
+        bound = float(np.minimum(reduced_costs, 0).sum() + duals @ self._rows.limits)
         if bound >= self._bound:
             self._bound, self._reduced_costs = bound, reduced_costs
 
@@ -115,7 +115,7 @@ class BranchAndCut:
         successors = to_successors(self._problem, values)
         if self.gap > 0 and (key := blake2b(successors.data).digest()) not in self._offered:
             self._offered.add(key)
-            successors = local_search(self._problem, successors)
+            *_, successors = refine(self._problem, successors)
             objective = self._problem.objective(successors) / self._unit
             if objective < self._objective:
                 self.successors, self._objective = successors, objective

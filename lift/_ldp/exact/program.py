@@ -48,11 +48,17 @@ def flow_conservation(problem: Problem) -> Rows:
     """For every node v:  sum_u y_uv <= x_v  and  sum_w y_vw <= x_v.
 
     The slack is the flow on v's source or sink edge, so equality holds where v has none.
+    Under a limit N on the paths, also  sum x - sum y <= N.
     """
     base, nodes = problem.base, np.arange(len(problem))
     sides = [_at_most_x(problem, 0, ends, nodes) for ends in (base.heads, base.tails)]
     equal = np.isinf(np.concatenate([problem.source_costs, problem.sink_costs]))
-    return Rows(sparse.vstack(sides, format="csr"), np.zeros(len(equal)), equal)
+    rows = Rows(sparse.vstack(sides, format="csr"), np.zeros(len(equal)), equal)
+    if problem.limit is None:
+        return rows
+    paths = np.repeat([-1.0, 0.0, 1.0], [len(base), len(problem.lifted), len(problem)])
+    limit = Rows(sparse.csr_array(paths[None]), np.array([float(problem.limit)]), np.zeros(1, bool))
+    return Rows.stack([rows, limit])
 
 
 def lifted_flow(problem: Problem) -> Rows:

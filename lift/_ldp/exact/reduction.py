@@ -18,11 +18,14 @@ def independent_parts(problem: Problem) -> Iterator[tuple[Array, Problem]]:
     """The nodes and the problem of each part, smallest first. No path runs between parts.
 
     Lifted edges that can never be active are dropped. Components with no lifted edges are plain
-    flow problems, and are returned together.
+    flow problems, and are returned together. A limit on the paths ties all into one part.
     """
     problem = _without_hopeless_ends(problem)
     n, base = len(problem), problem.base
     lifted = problem.lifted.take(joinable(problem))
+    if problem.limit is not None:
+        yield np.arange(n), replace(problem, lifted=lifted)
+        return
     graph = sparse.coo_array((np.ones(len(base), bool), (base.tails, base.heads)), shape=(n, n))
     components = connected_components(graph, directed=False)[1]
     components[~np.isin(components, components[lifted.tails])] = -1

@@ -1,57 +1,25 @@
-"""Local search on the true lifted objective, by moves that are exact assignment problems."""
+"""Local search on the true lifted objective, with or without a limit on the paths."""
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from lift._ldp.adjacency import Graph, graph_of
 from lift._ldp.problem import Array, Problem
-from lift._ldp.search.chains import MIN_GAIN, drop_unprofitable
-from lift._ldp.search.cut_move import sweep_cuts
-from lift._ldp.search.slab_move import sweep_slabs
-from lift._ldp.search.starts import flow_paths, greedy_paths
-
-_SLAB_WIDTHS = (1, 2, 4, 10, 24)
+from lift._ldp.search.descent import descend_freely
+from lift._ldp.search.limit import descend_within_limit, search_within_limit
 
 
 def local_search(problem: Problem, start: Array | None = None) -> Array:
-    """Good feasible successors, which cost no more than `start`."""
+    """Good feasible successors, which cost no more than a feasible `start`."""
     *_, best = descend(problem, start)
     return best
 
 
 def descend(problem: Problem, start: Array | None = None) -> Iterator[Array]:
     """Ever cheaper feasible successors: at least one, and then one for each round of moves."""
-    graph = graph_of(problem)
-    starts = [greedy_paths(graph), flow_paths(problem)] if start is None else [start]
-    starts = [np.array(successors, np.int32) for successors in starts]
-    objectives = [drop_unprofitable(graph, successors) for successors in starts]
-    objective, best = min(objectives), starts[np.argmin(objectives)]
-    yield best
-    stale = np.ones(len(graph.layers) - 1, np.bool_)
-    while stale.any():
-        successors = best.copy()
-        sweep_cuts(graph, successors, stale)
-        drop_unprofitable(graph, successors)
-        for width in _SLAB_WIDTHS:
-            if width < len(stale):
-                sweep_slabs(graph, successors, stale, width)
-        lowered = drop_unprofitable(graph, successors)
-        if lowered > objective - MIN_GAIN:
-            return
-        stale = _layers_near(graph, np.flatnonzero(successors != best))
-        objective, best = lowered, successors
-        yield best
+    search = descend_freely if problem.limit is None else search_within_limit
+    return search(problem, start)
 
 
-def _layers_near(graph: Graph, nodes: Array) -> Array:
-    """Which layers an edge of one of `nodes` reaches or passes over."""
-    earliest, latest = nodes.copy(), nodes.copy()
-    for starts, others, _ in (graph.base_in, graph.lifted_in, graph.base_out, graph.lifted_out):
-        some = starts[nodes] < starts[nodes + 1]
-        earliest[some] = np.minimum(earliest[some], others[starts[nodes[some]]])
-        latest[some] = np.maximum(latest[some], others[starts[nodes[some] + 1] - 1])
-    size = len(graph.layers)
-    opened = np.bincount(np.searchsorted(graph.layers, earliest, "right") - 1, minlength=size)
-    closed = np.bincount(np.searchsorted(graph.layers, latest, "right"), minlength=size)
-    return np.cumsum(opened - closed)[:-1] > 0
+def refine(problem: Problem, start: Array) -> Iterator[Array]:
+    """Like `descend`, but never from any other start."""
+    search = descend_freely if problem.limit is None else descend_within_limit
+    return search(problem, start)

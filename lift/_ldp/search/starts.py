@@ -3,7 +3,8 @@
 import numpy as np
 
 from lift._ldp.adjacency import Graph
-from lift._ldp.problem import END, UNUSED, Array, Edges, Problem
+from lift._ldp.flow import step_costs
+from lift._ldp.problem import END, UNUSED, Array, Problem
 from lift._ldp.search.assignment import ALONE, Options, assign
 from lift._ldp.search.slab_move import sweep_slabs
 
@@ -30,7 +31,7 @@ def flow_paths(problem: Problem) -> Array:
     spared its source edge.
     """
     n, base = len(problem), problem.base
-    steps = base.costs + _twin_costs(base, problem.lifted)
+    steps = step_costs(problem)
     ends = np.stack([problem.source_costs, problem.sink_costs])
     everything = np.abs(np.concatenate([ends[np.isfinite(ends)], steps, problem.node_costs]))
     source, sink = np.nan_to_num(ends, posinf=1.0 + everything.sum())
@@ -43,10 +44,3 @@ def flow_paths(problem: Problem) -> Array:
     successors[successors == ALONE] = END
     successors[successors == nodes] = UNUSED
     return successors
-
-
-def _twin_costs(base: Edges, lifted: Edges) -> Array:
-    """The cost of the lifted edge alongside each base edge; 0 where there is none."""
-    wanted, keys = (edges.tails.astype(np.int64) << 32 | edges.heads for edges in (base, lifted))
-    found = np.searchsorted(keys, wanted)
-    return np.where(np.append(keys, -1)[found] == wanted, np.append(lifted.costs, 0.0)[found], 0.0)

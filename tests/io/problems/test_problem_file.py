@@ -48,6 +48,16 @@ def test_a_written_problem_reads_back_exactly(tmp_path, monkeypatch, nodes, piec
     assert digest(from_mapping(plain).problem) == digest(problem)
 
 
+@pytest.mark.parametrize(("limit", "version"), [(None, 1), (0, 2), (3, 2)])
+def test_only_a_limit_needs_format_2(tmp_path, limit, version):
+    problem = random_problem(np.random.default_rng(0))
+    write_problem(tmp_path / "p", BlockedProblem.of(problem, np.array([0, len(problem)])), limit)
+    plain = json.loads((tmp_path / "p").read_text())
+    assert plain["format"] == version
+    assert read_problem(tmp_path / "p").problem.max_paths == limit
+    assert from_mapping(plain).problem.max_paths == limit
+
+
 def test_blocks_are_written_as_the_whole_problem(tmp_path):
     problem = random_problem(np.random.default_rng(0), nodes=30)
     starts = np.searchsorted(problem.frames, [0, 1, 2, 4, 5, 6])
@@ -120,7 +130,12 @@ def test_the_text_form_as_spreadsheets_save_it(tmp_path, resave, encoding):
         ('"lifted"', '"base"', "line 10.*repeated"),
         ('"lifted"', '"lifte"', "Did you mean 'lifted'"),
         ('"frames"', '"times"', "'frames'"),
-        ('"format": 1', '"format": 2', "Upgrade"),
+        ('"format": 1', '"format": 3', "Upgrade"),
+        *(
+            ('"format": 1', f'"max_paths": {wrong}', "line 1, max_paths: .*whole number")
+            for wrong in ("-1", "1.5", "true", '"2"', "[2]", "NaN", "Infinity")
+        ),
+        ('"format": 1', '"max-paths": 1', "Did you mean 'max_paths'"),
     ],
 )
 def test_a_fault_in_json_is_named(monkeypatch, piece, old, new, message):

@@ -1,0 +1,96 @@
+"""Local search under a limit on the number of paths.
+
+The moves know nothing of the limit. They run on a problem in which a path can start only at one
+of that many extra nodes, the gates.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lift._ldp.flow import limited_flow
+from lift._ldp.problem import END, UNUSED, Array, Edges, Problem, path_labels, path_starts
+from lift._ldp.search.descent import SLAB_WIDTHS, descend_freely
+
+_GATES_A_NODE = 64  # keeps the gates' edges linear in the nodes, however large the limit
+_WIDENING = 2.5  # from one slab to the next, as among the usual ones
+
+
+def search_within_limit(problem: Problem, start: Array | None) -> Iterator[Array]:
+    """The cheapest successors so far, after each round. `start` may have too many paths."""
+    least = np.inf
+    for successors in _candidates(problem, start):
+        if (objective := problem.objective(successors)) < least:
+            least, best = objective, successors
+        yield best
+
+
+def _candidates(problem: Problem, start: Array | None) -> Iterator[Array]:
+    assert problem.limit is not None
+    for free in descend_freely(problem, start):
+        yield best_paths(problem, free)
+    if len(path_starts(free)) <= problem.limit:
+        return
+    flow = limited_flow(problem, problem.limit)
+    yield from descend_within_limit(problem, flow.successors)
+    yield from descend_within_limit(problem, free)
+    if start is not None:
+        yield from descend_within_limit(problem, start)
+
+
+def descend_within_limit(problem: Problem, start: Array) -> Iterator[Array]:
+    """Ever cheaper successors, from the best paths of `start`."""
+    gated, start = _gated(problem, best_paths(problem, start))
+    gates, widths = len(gated) - len(problem), list(SLAB_WIDTHS)
+    # Paths cannot break up and join again, so they must trade long pieces in one move.
+    while widths[-1] < len(problem):
+        widths.append(int(widths[-1] * _WIDENING))
+    for successors in descend_freely(gated, start, widths):
+        inner = successors[gates:]
+        yield np.where(inner >= 0, inner - gates, inner)
+
+
+def best_paths(problem: Problem, successors: Array) -> Array:
+    """The cheapest of the paths that pay, as many as the limit allows."""
+    costs = _path_costs(problem, successors)
+    kept = np.argsort(costs, kind="stable")[: problem.limit]
+    on_kept = np.isin(path_labels(successors), kept[costs[kept] < 0])
+    return np.where(on_kept, successors, UNUSED).astype(np.int32)
+
+
+def _path_costs(problem: Problem, successors: Array) -> Array:
+    labels = path_labels(successors)
+    base, lifted = problem.base, problem.lifted
+    paid = problem.node_costs + np.where(successors == END, problem.sink_costs, 0.0)
+    for edges in base.take(base.followed(successors)), lifted.take(lifted.joined(labels)):
+        np.add.at(paid, edges.tails, edges.costs)
+    costs = problem.source_costs[path_starts(successors)].astype(np.float64)
+    np.add.at(costs, labels[labels >= 0], paid[labels >= 0])
+    return costs
+
+
+def _gated(problem: Problem, successors: Array) -> tuple[Problem, Array]:
+    """The problem and the paths with gates as their first nodes, in a frame of their own.
+
+    Source edges become base edges from the gates whose paths now start nearest.
+    """
+    assert problem.limit is not None
+    n, gates, firsts = len(problem), problem.limit, path_starts(successors)
+    spare = np.linspace(0, n, gates - len(firsts), endpoint=False)
+    places = np.concatenate([firsts, spare])
+    order, reach = np.argsort(places, kind="stable"), min(gates, _GATES_A_NODE)
+    heads = np.flatnonzero(np.isfinite(problem.source_costs))
+    lowest = (np.searchsorted(places[order], heads) - reach // 2).clip(0, gates - reach)
+    tails, heads = order[lowest[:, None] + np.arange(reach)].ravel(), heads.repeat(reach)
+    opening = Edges.sorted(tails, heads + gates, problem.source_costs[heads])
+    nothing = np.zeros(gates)
+    gated = Problem(
+        np.concatenate([np.full(gates, problem.frames[0] - 1), problem.frames]),
+        Edges.concatenate([opening, problem.base.renumbered(-gates)]),
+        problem.lifted.renumbered(-gates),
+        np.concatenate([nothing, problem.node_costs]),
+        np.concatenate([nothing, np.full(n, np.inf)]),
+        np.concatenate([nothing, problem.sink_costs]),
+    )
+    following = np.concatenate([firsts, np.full(len(spare), UNUSED), successors])
+    return gated, np.where(following >= 0, following + gates, following)
