@@ -20,8 +20,10 @@ from lift._ldp.exact import solver as exact
 from lift._ldp.fast import solve_fast
 from lift._ldp.flow import limited_flow
 from lift._ldp.method import Solver
-from lift._ldp.problem import END, UNUSED, Solution
+from lift._ldp.problem import END, UNUSED, Solution, path_labels
+from lift._ldp.search.limit import best_paths
 from lift._ldp.search.local_search import local_search
+from lift._ldp.search.reflow import linearised_costs
 
 
 def limited_problems(seeds, **shape):
@@ -74,6 +76,9 @@ def test_the_exact_solver_proves_the_optimum_unaided(cases, backend, cutting, mo
         return Solution(np.full(len(problem), UNUSED, np.int32), 0.0, -np.inf, False)
 
     monkeypatch.setattr(exact, "solve_fast", no_paths)
+    monkeypatch.setattr(
+        "lift._ldp.exact.branch_and_cut.refine", lambda *given: [best_paths(*given)]
+    )
     if not cutting:
         monkeypatch.setattr(exact.BranchAndCut, "cut", lambda _: None)
     for problem, least in cases[:48]:
@@ -96,6 +101,27 @@ def test_a_limit_that_is_not_reached_changes_nothing():
     free = local_search(problem)
     for limit in len(paths_of(free)), 10**30:
         assert np.array_equal(local_search(replace(problem, max_paths=limit)), free)
+
+
+def test_linearised_costs_price_their_own_paths_exactly():
+    problem = random_problem(np.random.default_rng(0), nodes=40, frames=15)
+    successors = local_search(problem)
+    base = replace(problem.base, costs=linearised_costs(problem, successors))
+    plain = replace(problem, base=base, lifted=problem.lifted.take(slice(0)))
+    assert checked_cost(plain, successors) == pytest.approx(checked_cost(problem, successors))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_required_nodes_and_a_forbidden_pair_are_both_respected(seed):
+    problem = random_problem(np.random.default_rng(seed), 30, 12, lifted=0.3, missing=0)
+    problem = replace(problem, node_costs=problem.node_costs - 20, max_paths=2)
+    labels, lifted = path_labels(local_search(problem)), problem.lifted
+    edge = np.argmax(lifted.joined(labels) * (lifted.heads - lifted.tails))
+    pair = [lifted.tails[edge], lifted.heads[edge]]
+    lifted.costs[edge], problem.node_costs[pair] = 1e6, -1e5
+    solution = solve_fast(problem)
+    assert sorted(path_labels(solution.successors)[pair]) == [0, 1]
+    assert solution.objective - solution.lower_bound < 50
 
 
 def test_a_large_limit_is_met_exactly():

@@ -4,38 +4,70 @@ The moves know nothing of the limit. They run on a problem in which a path can s
 of that many extra nodes, the gates.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from lift._ldp.flow import limited_flow
+from lift._ldp.flow import limited_flow, step_costs
 from lift._ldp.problem import END, UNUSED, Array, Edges, Problem, path_labels, path_starts
+from lift._ldp.search.chains import MIN_GAIN
 from lift._ldp.search.descent import SLAB_WIDTHS, descend_freely
+from lift._ldp.search.reflow import reflow
 
 _GATES_A_NODE = 64  # keeps the gates' edges linear in the nodes, however large the limit
 _WIDENING = 2.5  # from one slab to the next, as among the usual ones
+_RESTART_WORK = 1_000_000  # restarts times edges, so that large problems get few
+_FEWEST_RESTARTS, _MOST_RESTARTS = 4, 60
+_PATIENCE = 16  # restarts in a row that may gain nothing
 
 
 def search_within_limit(problem: Problem, start: Array | None) -> Iterator[Array]:
     """The cheapest successors so far, after each round. `start` may have too many paths."""
-    least = np.inf
-    for successors in _candidates(problem, start):
-        if (objective := problem.objective(successors)) < least:
-            least, best = objective, successors
-        yield best
-
-
-def _candidates(problem: Problem, start: Array | None) -> Iterator[Array]:
     assert problem.limit is not None
-    for free in descend_freely(problem, start):
-        yield best_paths(problem, free)
-    if len(path_starts(free)) <= problem.limit:
-        return
-    flow = limited_flow(problem, problem.limit)
-    yield from descend_within_limit(problem, flow.successors)
-    yield from descend_within_limit(problem, free)
+    best, least = np.full(len(problem), UNUSED, np.int32), 0.0
+
+    def keeping_best(candidates: Iterable[Array]) -> Iterator[Array]:
+        nonlocal best, least
+        for successors in candidates:
+            if (objective := problem.objective(successors)) < least:
+                best, least = successors, objective
+            yield best
+
     if start is not None:
-        yield from descend_within_limit(problem, start)
+        yield from keeping_best(descend_within_limit(problem, start))
+    for free in descend_freely(problem, None):
+        yield from keeping_best([best_paths(problem, free)])
+    if problem.limit == 0 or len(path_starts(free)) <= problem.limit:
+        return
+    for paths in limited_flow(problem, problem.limit).successors, reflow(problem, free), best:
+        yield from keeping_best(descend_within_limit(problem, paths))
+
+    # Tied to their number, paths get stuck far more easily than free ones do.
+    random, idle = np.random.default_rng(0), 0
+    size = len(problem) + len(problem.base) + len(problem.lifted)
+    for turn in range(np.clip(_RESTART_WORK // size, _FEWEST_RESTARTS, _MOST_RESTARTS)):
+        before = least
+        yield from keeping_best(descend_within_limit(problem, _shaken(problem, best, turn, random)))
+        idle = 0 if least < before - MIN_GAIN else idle + 1
+        if idle == _PATIENCE:
+            return
+
+
+def _shaken(problem: Problem, successors: Array, turn: int, random: np.random.Generator) -> Array:
+    """Paths near `successors` that the moves could not reach, found in three ways in turn."""
+    if turn % 2:
+        spread = np.median(np.abs(step_costs(problem))) if len(problem.base) else 0.0
+        return reflow(problem, successors, random.normal(0, spread, len(problem.base)))
+    costs = _path_costs(problem, successors)
+    if turn % 4 and len(costs):
+        dropped = path_labels(successors) == random.integers(len(costs))
+        return np.where(dropped, UNUSED, successors)
+    # Let paths break up and begin for a price, which is at most what the weakest one gains.
+    price = -costs.max() * random.random() ** 3 * (turn > 0) if len(costs) else 0.0
+    priced = replace(problem, source_costs=problem.source_costs + price)
+    *_, free = descend_freely(priced, successors)
+    return reflow(problem, free)
 
 
 def descend_within_limit(problem: Problem, start: Array) -> Iterator[Array]:

@@ -51,7 +51,7 @@ def no_local_search(monkeypatch):
         return Solution(np.full(len(problem), UNUSED, np.int32), 0.0, -np.inf, False)
 
     monkeypatch.setattr(exact, "solve_fast", nothing)
-    monkeypatch.setattr("lift._ldp.exact.branch_and_cut.local_search", lambda _, start: start)
+    monkeypatch.setattr("lift._ldp.exact.branch_and_cut.refine", lambda _, start: [start])
 
 
 @pytest.fixture
