@@ -1,5 +1,6 @@
 """From a user's lists, in any order, to a `Problem`; or to a message that says what is wrong."""
 
+import math
 from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -34,7 +35,7 @@ def checked_limit(value: Any, place: str) -> int | None:
         return None
     if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or float(value % 1):
         raise LiftError(f"{place}: give the most paths allowed as a whole number, 0 or more.")
-    return int(value // 1)
+    return math.floor(value)
 
 
 def checked_problem(lists: Mapping[str, Array], locate: Locate) -> NumberedProblem:
@@ -106,4 +107,5 @@ def checked_problem(lists: Mapping[str, Array], locate: Locate) -> NumberedProbl
     ids = np.argsort(frames, kind="stable")
     places = np.argsort(ids)
     base, lifted = map(edge_list, EDGE_LISTS)
-    return NumberedProblem(Problem(frames[ids], base, lifted, *map(node_list, COST_LISTS)), ids)
+    node, source, sink = map(node_list, COST_LISTS)
+    return NumberedProblem(Problem(frames[ids], base, lifted, node, source, sink), ids)
