@@ -1,9 +1,8 @@
 """From a user's lists, in any order, to a `Problem`; or to a message that says what is wrong."""
 
-import math
 from collections.abc import Callable, Mapping
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -35,7 +34,7 @@ def checked_limit(value: Any, place: str) -> int | None:
         return None
     if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or float(value % 1):
         raise LiftError(f"{place}: give the most paths allowed as a whole number, 0 or more.")
-    return math.floor(value)
+    return int(cast(float, value))
 
 
 def checked_problem(lists: Mapping[str, Array], locate: Locate) -> NumberedProblem:
