@@ -59,7 +59,7 @@ def track(
         `id`, `x`, `y`, `w`, `h`, `score`, `class`, `row`, `added` and `track_class`. A box from
         the input has that row's label as its index, and its position as `row`. Any other has a
         missing label and the `row` -1. `attrs` holds the solver's `objective`, `lower_bound` and
-        `gap`, and `class_names` by number.
+        `gap`, and any `class_names` by number.
 
     Raises:
         LiftError: The input or a setting is not valid. The message says how to mend it.
@@ -100,7 +100,9 @@ def track(
         }
     )
     table.index = _labels(detections, tracks.rows)
-    table.attrs.update(certificate(run), class_names=dict(run.class_names))
+    table.attrs.update(certificate(run))
+    if run.class_names:
+        table.attrs["class_names"] = dict(run.class_names)
     return table
 
 

@@ -63,7 +63,19 @@ def test_classes_come_back_as_given(boxes):
 
 def test_no_boxes_give_the_same_columns(boxes):
     full, empty = track(boxes, fps=30), track(boxes[:0], fps=30)
-    assert list(full) == ["frame", "id", "x", "y", "w", "h", "score", "class", "row", "added"]
+    assert list(full) == [
+        "frame",
+        "id",
+        "x",
+        "y",
+        "w",
+        "h",
+        "score",
+        "class",
+        "row",
+        "added",
+        "track_class",
+    ]
     assert empty.empty
     assert empty.dtypes.equals(full.dtypes)
 

@@ -182,6 +182,23 @@ def test_classes_are_pooled_by_name_and_printed_as_text(lift, tmp_path):
     assert cells[3:] == ['"CLASS =1+1"', '"CLASS car"', '"COMBINED"']
 
 
+@pytest.mark.parametrize("form", ["yolo boxes score id", "records"])
+def test_a_trackers_output_is_scored_by_class_in_any_format(tmp_path, form):
+    data = scene(objects=4)
+    truth = WRITERS["cvat xml"](data, tmp_path / "truth")
+    scores = evaluate(truth, WRITERS[form](data, tmp_path / "out"), by_class=True)
+    assert scores["combined"]["MOTA"] == 100
+    assert {name: m["MOTA"] for name, m in scores["classes"].items()} == dict.fromkeys(
+        data.word, 100
+    )
+
+
+def test_a_class_in_the_seventh_column_leaves_nobody_out(run, caplog):
+    truth = walk(TEN, 1, ",0") + walk(TEN, 2, ",2", x=200)
+    assert errors(combined(run(truth, results() + results(identity=8, x=200)))) == (0, 0)
+    assert "column 7 is read as a class" in caplog.text
+
+
 @pytest.mark.parametrize("form", ["cvat xml", "cvat mot zip", "kitti", "visdrone", "coco"])
 def test_labels_of_several_classes_all_count_in_any_format(tmp_path, form):
     data = scene(objects=4)

@@ -68,6 +68,7 @@ def test_a_flickering_vehicle_is_one_car(trucks):
     assert tracks["id"].tolist() == [1] * 100
     assert tracks["class"].tolist() == boxes["class"].tolist()
     assert set(tracks["track_class"]) == {"car"}
+    assert tracks.attrs["class_names"] == {0: "car", 1: "truck"}
     strict = track(boxes, fps=25, config={"classes.mode": "strict"})
     assert strict["class"].tolist() == strict["track_class"].tolist()
 
