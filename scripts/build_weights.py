@@ -1,42 +1,54 @@
-"""Train the shipped model again, and the held-out models that the benchmark scores."""
+"""Train the shipped models again, and the held-out ones that the benchmark scores."""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
-from lift._cli import main as lift
-from lift._io.weights.model_file import SHIPPED
+from lift._cli.display import showing_progress
+from lift._config.settings import Settings
+from lift._errors import LiftError
+from lift._io.sequences.inputs import find_inputs
+from lift._io.weights.model_file import GENERATED, SHIPPED
+from lift._workflows.crossval import plan_folds, write_index
+from lift._workflows.training import Training
 
 SETS = (
-    "MOT17-filtered", "MOT17", "MOT17-yolox", "MOT17-moving",
-    "MOT15", "MOT15-frcnn", "MOT20", "DanceTrack",
+    "MOT17-filtered", "MOT17", "MOT17-yolox", "MOT17-yolox-slow", "MOT17-moving", "MOT17-panning",
+    "MOT15", "MOT15-frcnn", "MOT20", "DanceTrack", "DanceTrack-slow", "DanceTrack-train-simulated",
+    "KITTI-rrc", "KITTI-rrc-slow", "KITTI-pointrcnn", "UAVDT-simulated", "SportsMOT-simulated",
+    "GMOT-simulated", "Zebrafish", "Flies",
 )  # fmt: skip
+VIDEOS = (r"^zef\d+", r"^v_.*(?=_c\d+$)")  # a fish recording in all its views, and a match
 NEVER_SHIPPED = "TUD-Stadtmitte"  # so that the tests can score the shipped model honestly
-MATCHERS = ("--matcher", "flow", "--matcher", "deepmatching")
+FOLDS = 4
+_MODELS = ("generated", "shipped", "folds")
 
 
 @click.command()
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--out", type=click.Path(path_type=Path), default="out", show_default=True)
-@click.option("--only", type=click.Choice(["shipped", "folds"]), help="Both by default.")
-def main(data: Path, out: Path, only: str | None) -> None:
+@click.option("--only", type=click.Choice(_MODELS), multiple=True, help="All by default.")
+@click.option("--jobs", type=click.IntRange(1), default=2, show_default=True)
+def main(data: Path, out: Path, only: tuple[str, ...], jobs: int) -> None:
     """DATA holds the folders that data/README.md describes."""
-    sequences = [
-        info.parent for name in SETS for info in sorted(data.glob(f"{name}/*/seqinfo.ini"))
-    ]
-    common = [*MATCHERS, "--work-dir", out / "benchmark" / "work"]
-    if only != "folds":
-        seen = [sequence for sequence in sequences if sequence.name != NEVER_SHIPPED]
-        _run("train", *seen, "-o", SHIPPED, *common)
-    if only != "shipped":
-        _run("crossval", *sequences, "-o", out / "folds", "--folds", 4, "--jobs", 2, *common)
-
-
-def _run(*arguments: object) -> None:
+    wanted, folder = only or _MODELS, out / "folds"
     try:
-        lift([str(argument) for argument in arguments], standalone_mode=False)
-    except click.ClickException as error:
-        raise SystemExit(error.format_message()) from error
+        inputs = [item for name in SETS for item in find_inputs([data / name])]
+        work, matchers = out / "benchmark" / "work", ("flow", "deepmatching")
+        training = Training(inputs, Settings(), work, matchers, videos=VIDEOS, jobs=jobs)
+        models, outputs = plan_folds(training, folder, FOLDS) if "folds" in wanted else ({}, {})
+        if "shipped" in wanted:
+            outputs[SHIPPED] = [NEVER_SHIPPED]
+        with showing_progress(quiet=False) as display:
+            if "generated" in wanted:
+                training.train_from_nothing(GENERATED, partial(display.update, GENERATED.name))
+            if outputs:
+                training.train(outputs, partial(display.update, "all data"))
+        if models:
+            write_index(folder, models)
+    except LiftError as error:
+        raise click.ClickException(str(error)) from error
 
 
 if __name__ == "__main__":

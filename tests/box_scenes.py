@@ -4,8 +4,9 @@ import numpy as np
 
 from lift._config.settings import Settings
 from lift._data import Detections, Scene
-from lift._features.cues import cues_from, motion_cues
-from lift._features.motion.lines import safe_tracklets
+from lift._features.camera.from_boxes import camera_shifts
+from lift._features.cues import camera_path, learn_cues
+from lift._features.motion.sure import sure_tracklets
 from lift._pipeline.models import load_model
 
 
@@ -26,8 +27,9 @@ def cues_of(*walkers, fps=30.0, length=None, visual=None, scale=1):
     found = detections_of(*walkers)
     found.boxes[:] *= scale
     scene = Scene(fps, length or int(found.frames.max()), 1920 * scale, 1080 * scale)
-    tracklets = safe_tracklets(found, fps)
-    return cues_from(scene, found, tracklets, visual, motion_cues(scene, found, tracklets, visual))
+    tracklets = sure_tracklets(found, fps)
+    camera = camera_path(scene, visual, lambda: camera_shifts(found, tracklets, scene))
+    return learn_cues(scene, found, tracklets, camera, visual)
 
 
 def owners(cues, *walkers):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import ExitStack
-from numbers import Real
+from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -38,6 +38,7 @@ def track(
     constraints: str | PathLike[str] | None = None,
     work_dir: str | PathLike[str] | None = None,
     device: str = "auto",
+    count: int | None = None,
 ) -> pd.DataFrame:
     """Track the objects of one video, as `lift track` does.
 
@@ -53,6 +54,7 @@ def track(
         constraints: A file of answers to obey, as saved from the page of `lift report`.
         work_dir: Keeps the stages' results here, so that later calls redo only what has changed.
         device: Where networks run: "auto", "cpu", "cuda", "cuda:N" or "mps".
+        count: At most this many individuals in the whole video. Extra boxes are rejected.
 
     Returns:
         A row for each tracked box, by frame and then id: `frame` (numbered as in the input),
@@ -74,7 +76,14 @@ def track(
     if not isinstance(fps, Real | None):
         raise LiftError(f"fps is {fps!r:.40}. Give the video's frames a second, as a number.")
     fps = None if fps is None else float(fps)
-    settings = load_settings(Path(config) if isinstance(config, PathLike) else config)
+    if (
+        isinstance(count, bool)
+        or not isinstance(count, Integral | None)
+        or (count is not None and count < 1)
+    ):
+        raise LiftError(f"count is {count!r:.40}. Give the number of individuals, from 1.")
+    counted = [] if count is None else [f"link.count={count}"]
+    settings = load_settings(Path(config) if isinstance(config, PathLike) else config, counted)
     sequence = sequence_from(detections, frames, fps, settings.input)
     answers = None
     if constraints is not None and isinstance(detections, str | PathLike):

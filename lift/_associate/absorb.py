@@ -6,22 +6,21 @@ later, and left alone they would become a second track of the same object.
 
 import numpy as np
 
-from lift._boxes import offset_iou
+from lift._boxes import iou_apart
 from lift._data import Array
+from lift._features.motion.gaps import gap_frames
+from lift._features.motion.nearest import BoxIndex
 from lift._features.tracklets import Tracklets
-from lift._kernel import kernel
 
 _LONGEST_GAP = 2.0  # seconds over which a straight line is to be trusted
+_NEAREST, _LEAST_OVERLAP = 3, 0.2  # of the boxes that are tried in each frame of a gap
 _LEAST_FIT = 0.45
 
 
 def hosts_of(tracklets: Tracklets, fixed: Array) -> Array:
     """(t,) the larger tracklet whose gaps each one fits into, or itself. `fixed` ones keep out."""
-    cues, count = tracklets.cues, len(tracklets)
-    guests, hosts, fits = _fits(
-        tracklets.rows, tracklets.labels, tracklets.by_detection(), cues.detections.frames,
-        cues.detections.classes, cues.starts, cues.states, int(_LONGEST_GAP * cues.scene.fps),
-    )  # fmt: skip
+    count = len(tracklets)
+    guests, hosts, fits = _fits(tracklets)
     pairs, inverse = np.unique(guests * count + hosts, return_inverse=True)
     guests, hosts = np.divmod(pairs, count)
     fit = np.bincount(inverse, fits) / tracklets.sizes[guests]
@@ -35,26 +34,20 @@ def hosts_of(tracklets: Tracklets, fixed: Array) -> Array:
     return result
 
 
-@kernel
-def _fits(
-    rows: Array, labels: Array, label_of: Array, frames: Array,
-    classes: Array, starts: Array, states: Array, longest: int,
-) -> tuple[Array, Array, Array]:  # fmt: skip
+def _fits(tracklets: Tracklets) -> tuple[Array, Array, Array]:
     """For each box on the line across a gap: its tracklet, the gap's, and their overlap."""
-    guests, hosts, fits = [0][:0], [0][:0], [0.0][:0]
-    for i in range(len(rows) - 1):
-        a, b = rows[i], rows[i + 1]
-        if labels[i] != labels[i + 1] or frames[b] - frames[a] > longest:
-            continue
-        for frame in range(frames[a] + 1, frames[b]):
-            x, y, w, h = states[a] + (states[b] - states[a]) * (
-                (frame - frames[a]) / (frames[b] - frames[a])
-            )
-            for row in range(starts[frame], starts[frame + 1]):
-                box = states[row]
-                fit = offset_iou(box[0] - x, box[1] - y, w, h, box[2], box[3])
-                if fit > 0.2 and label_of[row] >= 0 and classes[row] == classes[a]:
-                    guests.append(label_of[row])
-                    hosts.append(labels[i])
-                    fits.append(fit)
-    return np.array(guests), np.array(hosts), np.array(fits)
+    cues, rows, labels = tracklets.cues, tracklets.rows, tracklets.by_detection()
+    frames, classes = cues.detections.frames, cues.detections.classes
+    stretches = tracklets.labels * (cues.camera.shots[-1] + 1) + cues.camera.shots[frames[rows]]
+    before, steps = gap_frames(stretches, frames[rows], _LONGEST_GAP * cues.scene.fps)
+    first, last = rows[before], rows[before + 1]
+    share = steps / (frames[last] - frames[first])
+    states = cues.states[first] + share[:, None] * (cues.states[last] - cues.states[first])
+    index = BoxIndex(frames, cues.states, classes, cues.scene.length)
+    found = index.nearest(frames[first] + steps, states, _NEAREST, classes[first])[0]
+    guesses, ranks = np.nonzero((found >= 0) & (labels[found] >= 0))
+    found = found[guesses, ranks]
+    mine, theirs = states[guesses].T, cues.states[found].T
+    fits = iou_apart(theirs[:2] - mine[:2], mine[2:], theirs[2:])
+    near = fits > _LEAST_OVERLAP
+    return labels[found[near]], labels[first[guesses[near]]], fits[near]

@@ -1,10 +1,11 @@
 """One level of linking: a lifted disjoint paths problem whose nodes are tracklets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lift._config.settings import Settings
+from lift._config.stages import LinkSettings
 from lift._costs.inputs.nodes import ENDS, REAL, STARTS
 from lift._costs.links import Links
 from lift._data import Array
@@ -15,28 +16,52 @@ _HOPELESS = -2.0  # log-odds below which a link is no base edge
 _TERMINAL_SHARE = 0.2  # the link's log-odds already know much of what these costs say
 _USUAL_SURPRISE = 5.0  # only a start or an end less likely than this favours a link
 _MOST_REPULSION = 6.0
+# Tracklets far apart are unlikely to be one before any evidence, so a lifted edge repels only below
+# these log-odds. In a review nearly every tracklet has a successor, and it attracts from there up.
+_UNRELATED, _UNRELATED_IN_REVIEW = -3.0, -1.5
 
 
 @dataclass(frozen=True)
 class Level:
     horizon: float  # the longest gap, in seconds
     caution: float  # the log-odds that a link must beat
+    relearns: bool = False  # first estimates the video's motion again
+    review: float | None = None  # first cuts doubtful joins; see `doubtful_steps` for the number
+    reidentifies: bool = (
+        False  # adapts appearance again, and offers links between tracklets that look alike
+    )
+    count: int | None = None  # allows only so many paths, if there are more
 
 
 # Sure links come first, so that doubtful ones are judged from longer tracklets.
 _LEVELS = (
     Level(0.2, 3.0),
     Level(0.5, 2.0),
-    Level(1.0, 1.5),
-    Level(2.0, 1.0),
-    Level(4.0, 0.5),
+    Level(1.2, 1.3, relearns=True),
+    Level(3.0, 0.7),
     Level(np.inf, 0.0),
-    Level(np.inf, -0.5),
+    Level(np.inf, -0.5, relearns=True, review=0.0),
+    Level(np.inf, -1.0),
+)
+_PLAIN_LEVELS = tuple(
+    map(Level, (0.2, 0.5, 1.0, 2.0, 4.0, np.inf, np.inf), (3.0, 2.0, 1.5, 1.0, 0.5, 0.0, -0.5))
 )
 
 
-def levels_up_to(horizon: float) -> list[Level]:
-    return [Level(min(level.horizon, horizon), level.caution) for level in _LEVELS]
+def levels_of(settings: LinkSettings, duration: float, plain: bool = False) -> list[Level]:
+    """Those for a video of `duration` seconds. `plain` ones only ever join, by motion's reach."""
+    levels = [
+        replace(level, horizon=min(level.horizon, settings.horizon))
+        for level in (_PLAIN_LEVELS if plain else _LEVELS)
+    ]
+    horizon = max(duration, settings.horizon) if settings.spans_the_video else settings.horizon
+    if settings.reidentify and not plain:
+        levels[-1] = replace(levels[-1], horizon=horizon, reidentifies=True)
+    if not settings.enabled:
+        levels = []
+    if settings.count is not None:
+        levels.append(Level(horizon, 0.0, reidentifies=True, count=settings.count))
+    return levels
 
 
 def least_log_odds(settings: Settings) -> float:
@@ -63,10 +88,14 @@ def level_problem(
     # What long tracklets say of each other outweighs the scraps that lie between them.
     seconds = np.minimum(tracklets.seconds[tails], tracklets.seconds[heads])
     say = 0.2 + 2 * seconds / (seconds + 0.3)
+    if level.review is None:
+        lifted = np.minimum(costs, 0) + np.clip(_UNRELATED - log_odds, 0, _MOST_REPULSION)
+    else:
+        lifted = np.minimum(_UNRELATED_IN_REVIEW - log_odds, _MOST_REPULSION)
     return Problem(
         frames=tracklets.frames[START],
         base=Edges(tails, heads, costs).take(log_odds > _HOPELESS),
-        lifted=Edges(tails, heads, costs * say).take(np.full(len(links), settings.graph.lifted)),
+        lifted=Edges(tails, heads, lifted * say).take((lifted != 0) & settings.graph.lifted),
         node_costs=doubt - source - sink,
         source_costs=source,
         sink_costs=sink,
@@ -81,6 +110,8 @@ def groups_of(successors: Array, spared: Array) -> Array:
 
 def merged(tracklets: Tracklets, groups: Array) -> Tracklets:
     """One tracklet for each group but -1. Of two boxes in one frame, the stronger stays."""
+    if np.array_equal(groups, np.arange(len(groups))):
+        return tracklets
     labels = tracklets.by_detection(groups)
     frames, scores = tracklets.cues.detections.frames, tracklets.cues.detections.scores
     keys = labels * (tracklets.cues.scene.length + 1) + frames

@@ -64,6 +64,7 @@ _VALUES = {
     "backend": "solver.backend",
     "model": "costs.model",
     "stride": "input.stride",
+    "count": "link.count",
 }
 _SHORTHANDS = {
     "stride": click.option(
@@ -90,7 +91,15 @@ _SHORTHANDS = {
         type=click.Choice(["highs", "gurobi"]),
         help="The library behind --solver exact; highs by default.",
     ),
-    "model": click.option("--model", type=FILE, help="A cost model from `lift train`."),
+    "model": click.option(
+        "--model", type=FILE, help="A cost model from `lift train`, or `generated`."
+    ),
+    "count": click.option(
+        "--count",
+        type=click.IntRange(1, 100_000),
+        metavar="N",
+        help="At most N individuals in the whole video.",
+    ),
 }
 
 

@@ -1,11 +1,13 @@
 """Settings of the stages that work on boxes."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from lift._config.section import Section
+
+_USUAL_HORIZON = 12.0
 
 
 class FilterSettings(Section):
@@ -21,7 +23,9 @@ class CostSettings(Section):
     """How pairs of boxes are scored."""
 
     model: Path | None = None
-    """A model from `lift train`, in place of the shipped one."""
+    """A model from `lift train`, or `generated` for the shipped one that saw no real data."""
+    learn_from_video: bool = True
+    """Estimate each video's own motion, noise, perspective and scores. False assumes the usual."""
 
 
 class GraphSettings(Section):
@@ -40,10 +44,28 @@ class LinkSettings(Section):
 
     enabled: bool = True
     """False keeps the paths of the problem over detections as they are, as the paper does."""
-    horizon: float = Field(default=12.0, gt=0, le=60)
-    """The longest gap, in seconds, that any level or edge may bridge."""
+    horizon: float = Field(default=_USUAL_HORIZON, gt=0, le=1e7)
+    """The longest gap, in seconds, that a link may bridge. Setting it turns `reidentify` off."""
+    reidentify: bool = True
+    """Give whoever comes back the same id: at any time, unless `horizon` is changed."""
+    count: int | None = Field(default=None, ge=1, le=100_000)
+    """At most this many individuals in the whole video. Extra boxes are rejected."""
     min_track_probability: float = Field(default=0.7, gt=0, lt=1)
     """Tracks less likely than this to be real are dropped. Lower keeps more boxes."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _obey_a_set_horizon(cls, given: Any) -> Any:
+        return (
+            {"reidentify": False} | given
+            if isinstance(given, dict) and "horizon" in given
+            else given
+        )
+
+    @property
+    def spans_the_video(self) -> bool:
+        """Whether a last level links over any gap. It never overrules a changed horizon."""
+        return self.reidentify and self.horizon == _USUAL_HORIZON
 
 
 class PostSettings(Section):

@@ -1,28 +1,49 @@
 """The log-odds that two tracklets show one object."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from lift._costs.inputs.corrections import LINK_APPEARANCE, RIVALS, ScoredLinks
+from lift._costs.inputs import format_1, link_context, link_motion  # noqa: F401  (fill the tables)
+from lift._costs.inputs.appearance import LINK_APPEARANCE
 from lift._costs.inputs.links import LINKS, LinkGeometry
-from lift._costs.links import Links
+from lift._costs.inputs.rivals import RIVALS
+from lift._costs.inputs.scored import ScoredLinks
+from lift._costs.links import Links, gap_seconds
 from lift._costs.network import Model
 from lift._data import Array
-from lift._features.tracklets import Tracklets
+from lift._features.surroundings import Surroundings
 
-_BATCH = 50_000  # links whose inputs are in memory at once
+_BATCH = 20_000  # links whose inputs are in memory at once
+# Whoever was away for long may come back anywhere, so geometry cannot overrule a plain likeness.
+_AWAY_SECONDS, _RETURN = 4.0, -6.0
+_ACROSS_CUT = -5.0  # log-odds from geometry, which a cut leaves nothing to say
 
 
-def link_log_odds(tracklets: Tracklets, links: Links, paths: Array, model: Model) -> Array:
+def link_log_odds(around: Surroundings, links: Links, paths: Array, model: Model) -> Array:
     """Geometry, corrected by appearance where there is any, and then by the rivals."""
     batches = [links.take(slice(start, start + _BATCH)) for start in range(0, len(links), _BATCH)]
     if not batches:
         return np.empty(0)
-    parts = (LinkGeometry(tracklets, batch, paths) for batch in batches)
-    log_odds = np.concatenate([LINKS.run(model["link"], part) for part in parts])
-    scored = with_appearance(ScoredLinks(log_odds, tracklets, links), model)
+    parts = [LINKS.run(model["link"], LinkGeometry(around, batch, paths)) for batch in batches]
+    return corrected_log_odds(around, links, np.concatenate(parts), model)
+
+
+def corrected_log_odds(around: Surroundings, links: Links, geometry: Array, model: Model) -> Array:
+    """The log-odds from `geometry`, after the networks that correct them."""
+    scored = with_appearance(scored_links(around, links, geometry), model)
     if "link_rivals" not in model:
         return scored.log_odds
     return scored.log_odds + RIVALS.run(model["link_rivals"], scored)
+
+
+def scored_links(around: Surroundings, links: Links, geometry: Array) -> ScoredLinks:
+    """The links with the log-odds of their `geometry`, unless they cross a cut."""
+    across = around.tracklets.across_cut(links.tails, links.heads)
+    if around.cues.has_appearance:
+        away = gap_seconds(around.tracklets, links) >= _AWAY_SECONDS
+        geometry = np.where(away, np.maximum(geometry, _RETURN), geometry)
+    return ScoredLinks(np.where(across, _ACROSS_CUT, geometry), around, links)
 
 
 def with_appearance(scored: ScoredLinks, model: Model) -> ScoredLinks:
@@ -30,4 +51,9 @@ def with_appearance(scored: ScoredLinks, model: Model) -> ScoredLinks:
     if not (scored.tracklets.cues.has_appearance and "link_appearance" in model):
         return scored
     correction = LINK_APPEARANCE.run(model["link_appearance"], scored) * scored.embedded
-    return ScoredLinks(scored.log_odds + correction, scored.tracklets, scored.links)
+    return replace(scored, log_odds=scored.log_odds + correction)
+
+
+def knows_only_walkers(model: Model) -> bool:
+    """Whether it is of format 1, which never saw a wide gate, a review or a very long link."""
+    return "link" in model and not LINKS.retired.keys().isdisjoint(model["link"].inputs)

@@ -1,16 +1,22 @@
 """Plausible links between tracklets, and their rivals."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from lift._data import Array, Columns
 from lift._features.motion.lines import VX, VY, H, W, X, Y
-from lift._features.tracklets import END, START, Tracklets
+from lift._features.motion.model import MOVE, ONE_END
+from lift._features.tracklets import END, MIDDLE, START, Tracklets
 from lift._kernel import kernel
 
-_MOST_CANDIDATES = 16
+_MOST_CANDIDATES = 12
+_FEWEST_CANDIDATES, _FAR = 3, 4.0  # so many are kept even if up to so many gates away
+_LEAST_GATE = (0.55, 1.3)  # in longer sides of a box: at once, and with the root of the seconds
+_SPREADS = 4.0  # a video's own gate, in its spreads
 _REACH = 20  # seconds of gap that a second of tracklet can bridge, beyond the first
+_LONGEST = 60.0  # seconds after which a place says nothing of who is in it
 _DOUBTFUL, _HOPELESS = 0.0, -1.0  # log-odds of being real
 _OVERLAP_SECONDS = 0.2  # a detector may report one object twice as it changes its mind
 
@@ -22,27 +28,49 @@ class Links(Columns):
     tails: Array
     heads: Array
 
+    @classmethod
+    def distinct(cls, tails: Array, heads: Array) -> Self:
+        """From pairs in any order, which may repeat."""
+        keys = np.unique((tails << 32) + heads)
+        return cls(keys >> 32, keys & (2**32 - 1))
 
-def plausible_links(tracklets: Tracklets, horizon: float, real: Array) -> Links:
-    """For each tracklet, the nearest that start within `horizon` seconds of its end.
+
+def plausible_links(tracklets: Tracklets, horizon: float, real: Array, wide: bool = True) -> Links:
+    """For each tracklet, the nearest that start within `horizon` seconds of its end, in its shot.
 
     `real` holds the tracklets' log-odds. As in ByteTrack, a weak one may only join a strong one.
+    A `wide` gate follows the video's own motion, and always offers the nearest few.
     """
-    fps, lines = tracklets.cues.scene.fps, tracklets.lines[1]
-    classes = tracklets.cues.detections.classes[tracklets.ends[START]]
-    reach = np.maximum(np.minimum(horizon, 1 + _REACH * tracklets.seconds) * fps + 1e-9, 1)
-    some = np.flatnonzero(hopeful(real))
-    spans, lines, image_lines = (
-        column.take(some, axis=1) for column in (tracklets.frames, lines, tracklets.image_lines)
+    cues, fps = tracklets.cues, tracklets.cues.scene.fps
+    some = np.flatnonzero(promising(real))
+    first, last = tracklets.frames[:, some]
+    reach = np.minimum(min(horizon, _LONGEST), 1 + _REACH * tracklets.seconds[some]) * fps + 1e-9
+    reach = np.clip(reach, 1, cues.scene.length).astype(np.int64)
+    earliest = np.maximum(last - int(_OVERLAP_SECONDS * fps), first + 1)
+    shot_first, shot_last = cues.camera.shot_ends(last)
+    low = np.searchsorted(first, np.maximum(earliest, shot_first))
+    high = np.searchsorted(first, np.minimum(last + reach, shot_last) + 1)
+
+    classes, gaps = (
+        cues.detections.classes[tracklets.ends[END, some]],
+        np.arange(reach.max(initial=0) + 1),
     )
-    tails, heads = _nearest(
-        spans, lines, image_lines, classes[some], real[some] < _DOUBTFUL,
-        reach[some].astype(np.int64), int(_OVERLAP_SECONDS * fps), fps,
+    kinds = np.append(cues.motion.classes, -1)
+    spreads = cues.motion.spreads(np.tile(gaps, len(kinds)), np.repeat(kinds, len(gaps)))
+    learned = wide * _SPREADS * np.sqrt(spreads[ONE_END].max(0) * spreads[MOVE].max(0))
+    lines = np.stack([tracklets.lines[MIDDLE], tracklets.image_lines]).take(some, axis=2)
+    heads = np.full((len(some), _MOST_CANDIDATES), -1)
+    distances = np.full(heads.shape, _FAR if wide else 1.0)
+    _nearest(
+        first, last, low, high, reach, classes, real[some] < _DOUBTFUL, lines, float(fps),
+        cues.motion.class_rows(classes), learned.reshape(len(kinds), -1).astype(float),
+        heads, distances,
     )  # fmt: skip
-    return Links(some[tails], some[heads])
+    kept = (heads >= 0) & ((distances < 1) | (np.arange(_MOST_CANDIDATES) < _FEWEST_CANDIDATES))
+    return Links.distinct(some[np.nonzero(kept)[0]], some[heads[kept]])
 
 
-def hopeful(real: Array) -> Array:
+def promising(real: Array) -> Array:
     """Which tracklets, by their log-odds, are worth trying to link."""
     return real > _HOPELESS
 
@@ -54,69 +82,69 @@ def gap_seconds(tracklets: Tracklets, links: Links) -> Array:
 
 
 def best_rivals(tracklets: Tracklets, links: Links, values: Array, none: float) -> Array:
-    """(4, m) the best value among links of the same tail whose head is there at the same time as
-    this link's head; the same for the head; then for both, the best among all their other links."""
-    rivals = np.empty((4, len(links)))
-    rivals[0::2] = _best_in_group(links.tails, links.heads, values, tracklets.frames, none)
-    order = np.argsort(links.heads, kind="stable")
-    rivals[1::2, order] = _best_in_group(
-        links.heads[order], links.tails[order], values[order], tracklets.frames, none
-    )
+    """(4, m) the best of the `values`, (m,) or (2, m) for tail and head, among a link's rivals.
+
+    First among the links of its tail whose head is there at the same time as its own; the same
+    for its head; then for both, among all their other links.
+    """
+    rivals, values = np.empty((4, len(links))), np.broadcast_to(values, (2, len(links)))
+    for side, (groups, others) in enumerate(
+        [(links.tails, links.heads), (links.heads, links.tails)]
+    ):
+        order, best = np.argsort(groups, kind="stable"), np.full((2, len(links)), float(none))
+        spans = tracklets.frames.take(others[order], axis=1)
+        _best_in_group(groups[order], spans, values[side, order].astype(float), best)
+        rivals[side::2, order] = best
     return rivals
 
 
 @kernel
-def _best_in_group(groups: Array, others: Array, values: Array, spans: Array, none: float) -> Array:
-    best = np.full((2, len(groups)), none)
+def _best_in_group(groups: Array, spans: Array, values: Array, best: Array) -> None:
     for i in range(len(groups)):
         j = i - 1
         while j >= 0 and groups[j] == groups[i]:
-            a, b = others[i], others[j]
-            clash = spans[START, a] <= spans[END, b] and spans[START, b] <= spans[END, a]
+            clash = spans[START, i] <= spans[END, j] and spans[START, j] <= spans[END, i]
             for row in range(0 if clash else 1, 2):
-                best[row, i] = max(best[row, i], values[j])
-                best[row, j] = max(best[row, j], values[i])
+                best[row, i] = values[j] if values[j] > best[row, i] else best[row, i]
+                best[row, j] = values[i] if values[i] > best[row, j] else best[row, j]
             j -= 1
-    return best
 
 
 @kernel
 def _nearest(
-    spans: Array, lines: Array, image_lines: Array, classes: Array, weak: Array,
-    reach: Array, overlap: int, fps: float,
-) -> tuple[Array, Array]:  # fmt: skip
-    tails, heads = [0][:0], [0][:0]
-    first, last = spans[START], spans[END]
+    first: Array, last: Array, low: Array, high: Array, reach: Array, classes: Array, weak: Array,
+    lines: Array, fps: float, class_rows: Array, learned: Array, heads: Array, distances: Array,
+) -> None:  # fmt: skip
+    """Sorts each tail's nearest heads into `heads`. A distance is a share of the gate."""
     for a in range(len(first)):
-        low = np.searchsorted(first, max(last[a] - overlap, first[a] + 1))
-        high = np.searchsorted(first, last[a] + reach[a] + 1)
-        distances = np.full(max(high - low, 0), np.inf)
-        for b in range(low, high):
-            fitting = classes[a] == classes[b] and not (weak[a] and weak[b])
-            if fitting and last[b] > last[a] and first[b] - last[a] <= reach[b]:
-                gap = max(first[b] - last[a], 1) / fps
-                distances[b - low] = min(
-                    _distance(lines[END, a], lines[START, b], gap),
-                    _distance(image_lines[END, a], image_lines[START, b], gap),
+        for b in range(low[a], high[a]):
+            steps = first[b] - last[a] if first[b] > last[a] else 1
+            if (
+                classes[a] != classes[b]
+                or (weak[a] and weak[b])
+                or last[b] <= last[a]
+                or steps > reach[b]
+            ):
+                continue
+            gap, distance = steps / fps, np.inf
+            for view in range(2):
+                tail, head = lines[view, END, a], lines[view, START, b]
+                width, height = (tail[W] + head[W]) / 2, (tail[H] + head[H]) / 2
+                gate = (_LEAST_GATE[0] + _LEAST_GATE[1] * gap**0.5) * (
+                    width if width > height else height
                 )
-        close = np.flatnonzero(distances < 1)
-        if len(close) > _MOST_CANDIDATES:
-            close = np.sort(close[np.argsort(distances[close])[:_MOST_CANDIDATES]])
-        for offset in close:
-            tails.append(a)
-            heads.append(low + offset)
-    return np.array(tails), np.array(heads)
-
-
-@kernel
-def _distance(tail: Array, head: Array, gap: float) -> float:
-    """Between two ends, as a share of how far apart they may plausibly be."""
-    size = max(tail[W] + head[W], tail[H] + head[H]) / 2
-    dx, dy = head[X] - tail[X], head[Y] - tail[Y]
-    nearest = min(
-        dx**2 + dy**2,
-        (dx - tail[VX] * gap) ** 2 + (dy - tail[VY] * gap) ** 2,
-        (dx - head[VX] * gap) ** 2 + (dy - head[VY] * gap) ** 2,
-    )
-    growth = 2 * abs(head[H] - tail[H]) / (head[H] + tail[H])
-    return (np.sqrt(nearest) / size + growth) / (0.55 + 1.3 * np.sqrt(gap))
+                own = learned[class_rows[a], steps] * (width * height) ** 0.5
+                growth = abs(head[W] * head[H] - tail[W] * tail[H]) / (2 * width * height)
+                dx, dy = head[X] - tail[X], head[Y] - tail[Y]
+                for vx, vy in ((0.0, 0.0), (tail[VX], tail[VY]), (head[VX], head[VY])):
+                    miss = ((dx - vx * gap) ** 2 + (dy - vy * gap) ** 2) ** 0.5
+                    share = miss / (own if own > gate else gate) + growth / (1 + gap**0.5)
+                    distance = share if share < distance else distance
+            # Gates widen with time, so that far heads would crowd out the very next ones.
+            distance += 0.25 * gap / (gap + 2)
+            k = heads.shape[1] - 1
+            if distance < distances[a, k]:
+                while k > 0 and distances[a, k - 1] > distance:
+                    heads[a, k], distances[a, k] = heads[a, k - 1], distances[a, k - 1]
+                    k -= 1
+                heads[a, k], distances[a, k] = b, distance

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from lift._boxes import centres
-from lift._costs.inputs.corrections import MATCHES, PAIR_APPEARANCE, MatchedPairs, ScoredPairs
+from lift._costs.inputs.appearance import MATCHES, PAIR_APPEARANCE, MatchedPairs, ScoredPairs
 from lift._costs.inputs.pairs import PAIRS, PairGeometry
 from lift._costs.network import Model
 from lift._costs.pairs import Pairs, plausible_pairs

@@ -7,7 +7,16 @@ import numpy as np
 from lift._data import Array, Columns
 from lift._features.cues import Cues
 from lift._features.motion.lines import SPAN, VX, VY, H, W, X, Y
+from lift._features.motion.model import MOVE, ONE_END
+from lift._features.motion.nearest import best_other
 from lift._kernel import kernel
+
+# The least reach, in longer sides of a box: at once, and after each second.
+_REACH, _LONE_REACH = (0.35, 0.7), (0.9, 2.0)
+_SPREADS = 4.0  # a video's own reach, in its spreads
+_MOST_RIVALS = 4.0  # a gate that would hold more boxes by chance is not widened further
+_SIZE_RATIO = (1.8, 0.5)  # at once, and after each second
+_PAIRS_A_GAP = 4  # room that is set aside at first
 
 
 @dataclass(frozen=True)
@@ -23,72 +32,58 @@ class Pairs(Columns):
         width = int(self.gaps.max(initial=0)) + 1
         first = self.tails[:1].sum()
         by_tail, by_head = ((rows - first) * width + self.gaps for rows in (self.tails, self.heads))
-        return _best_other(by_tail, values, none), _best_other(by_head, values, none)
+        return best_other(by_tail, values, none), best_other(by_head, values, none)
 
 
 def plausible_pairs(cues: Cues, rows: range, gaps: Array) -> Pairs:
     """Pairs from `rows`, which cover whole frames, to boxes within reach `gaps` frames later."""
-    found = cues.detections
-    tails, heads = _gate(
-        found.frames, found.classes, cues.starts, cues.states, cues.lines,
-        rows.start, rows.stop, gaps, cues.scene.fps,
-    )  # fmt: skip
+    found, seconds = cues.detections, gaps / cues.scene.fps
+    kinds = np.append(cues.motion.classes, -1)
+    spreads = cues.motion.spreads(np.tile(gaps, len(kinds)), np.repeat(kinds, len(gaps)))
+    learned = _SPREADS * np.stack([spreads[ONE_END].max(0), spreads[MOVE].max(0)])
+    learned = np.minimum(learned, np.sqrt(_MOST_RIVALS / np.pi) * cues.spacing)
+    least = np.array([start + slope * seconds for start, slope in (_REACH, _LONE_REACH)])
+    pairs, count = np.empty((2, 0), np.int64), _PAIRS_A_GAP * len(rows) * len(gaps)
+    while count > pairs.shape[1]:
+        pairs = np.empty((2, count), np.int64)
+        count = _gate(
+            found.frames, found.classes, cues.starts, cues.camera.shots, cues.states, cues.lines,
+            rows.start, cues.motion.class_rows(found.classes[rows.start : rows.stop]),
+            gaps, seconds, least, learned, _SIZE_RATIO[0] + _SIZE_RATIO[1] * seconds, pairs,
+        )  # fmt: skip
+    tails, heads = pairs[:, :count].copy()
     return Pairs(tails, heads, found.frames[heads] - found.frames[tails])
 
 
 @kernel
-def similarities(vectors: Array, first: Array, second: Array) -> Array:
-    """Dot products of rows; 0 where either row is -1."""
-    result = np.zeros(len(first))
-    for i in range(len(first)):
-        if first[i] >= 0 and second[i] >= 0:
-            for k in range(vectors.shape[1]):
-                result[i] += vectors[first[i], k] * vectors[second[i], k]
-    return result
-
-
-@kernel
 def _gate(
-    frames: Array, classes: Array, starts: Array, states: Array, lines: Array,
-    first: int, stop: int, gaps: Array, fps: float,
-) -> tuple[Array, Array]:  # fmt: skip
-    """A pair passes if the boxes lie near each other, or near where either one's motion leads."""
-    tails, heads = [0][:0], [0][:0]
-    for v in range(first, stop):
-        for gap in gaps:
-            if frames[v] + gap >= len(starts) - 1:
+    frames: Array, classes: Array, starts: Array, shots: Array, states: Array, lines: Array,
+    first: int, class_rows: Array, gaps: Array, seconds: Array,
+    least: Array, learned: Array, ratios: Array, pairs: Array,
+) -> int:  # fmt: skip
+    """Counts the pairs that lie near each other, or near where either one's motion leads."""
+    count = 0
+    for v in range(first, first + len(class_rows)):
+        for g in range(len(gaps)):
+            frame, dt = frames[v] + gaps[g], seconds[g]
+            if frame >= len(shots) or shots[frame] != shots[frames[v]]:
                 break
-            dt = gap / fps
-            for w in range(starts[frames[v] + gap], starts[frames[v] + gap + 1]):
-                ratio = states[w, H] / states[v, H]
-                if classes[v] != classes[w] or max(ratio, 1 / ratio) > 1.8 + dt / 2:
-                    continue
-                size = max(states[v, W] + states[w, W], states[v, H] + states[w, H]) / 2
-                lone = lines[v, SPAN] == 0 and lines[w, SPAN] == 0  # perhaps too quick to chain
-                reach = size * (0.9 + 2 * dt if lone else 0.35 + 0.7 * dt)
+            for w in range(starts[frame], starts[frame + 1]):
                 dx, dy = states[w, X] - states[v, X], states[w, Y] - states[v, Y]
-                nearest = min(
-                    dx**2 + dy**2,
-                    (dx - lines[v, VX] * dt) ** 2 + (dy - lines[v, VY] * dt) ** 2,
-                    (dx - lines[w, VX] * dt) ** 2 + (dy - lines[w, VY] * dt) ** 2,
-                )
-                if nearest < reach**2:
-                    tails.append(v)
-                    heads.append(w)
-    return np.array(tails), np.array(heads)
-
-
-@kernel
-def _best_other(groups: Array, values: Array, none: float) -> Array:
-    """For each value, the largest other one in its group."""
-    count = groups.max() + 1 if len(groups) else 0
-    best, second = np.full(count, none), np.full(count, none)
-    for i, group in enumerate(groups):
-        if values[i] > best[group]:
-            best[group], second[group] = values[i], best[group]
-        elif values[i] > second[group]:
-            second[group] = values[i]
-    others = np.empty(len(values))
-    for i, group in enumerate(groups):
-        others[i] = second[group] if values[i] == best[group] else best[group]
-    return others
+                nearest = dx * dx + dy * dy
+                for row in (v, w):
+                    miss = (dx - lines[row, VX] * dt) ** 2 + (dy - lines[row, VY] * dt) ** 2
+                    nearest = miss if miss < nearest else nearest
+                width, height = (states[v, W] + states[w, W]) / 2, (states[v, H] + states[w, H]) / 2
+                lone = 1 if lines[v, SPAN] == 0 and lines[w, SPAN] == 0 else 0  # perhaps too quick
+                reach = least[lone, g] * (width if width > height else height)
+                own = learned[lone, class_rows[v - first] * len(gaps) + g]
+                if nearest >= reach * reach and nearest >= own * own * width * height:
+                    continue
+                across, down = states[w, W] / states[v, W], states[w, H] / states[v, H]
+                growth = across * down  # a box that turns keeps its area better than its sides
+                if classes[v] == classes[w] and 1 < growth * ratios[g] ** 2 < ratios[g] ** 4:
+                    if count < pairs.shape[1]:
+                        pairs[0, count], pairs[1, count] = v, w
+                    count += 1
+    return count

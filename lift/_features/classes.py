@@ -14,7 +14,7 @@ from lift._boxes import iou, iou_matrix, shared_frames
 from lift._config.classes import ClassSettings
 from lift._data import Array, Detections
 from lift._detect.filter import suppress
-from lift._features.motion.lines import safe_tracklets
+from lift._features.motion.sure import sure_tracklets
 
 _IN_LINE = (
     0.7  # overlap with where the box was, or was heading: the same object, whatever its class
@@ -69,7 +69,7 @@ def voted_classes(labels: Array, classes: Array, scores: Array) -> Array:
 
 def _switches(found: Detections, fps: float) -> Array:
     """(2, k) successive boxes of one object that differ in class."""
-    labels = safe_tracklets(replace(found, classes=np.zeros_like(found.classes)), fps)
+    labels = sure_tracklets(replace(found, classes=np.zeros_like(found.classes)), fps)
     rows = np.argsort(labels, kind="stable")
     boxes, joined = found.boxes[rows], np.diff(labels[rows]) == 0
     in_line = iou(boxes[:-1], boxes[1:]) >= _IN_LINE
@@ -91,7 +91,7 @@ def _duplicates(found: Detections, fps: float) -> tuple[Array, Array]:
     weaker = np.flatnonzero(twin >= 0)
     if not len(weaker):
         return weaker, weaker
-    stronger, labels = twin[weaker], safe_tracklets(found, fps)
+    stronger, labels = twin[weaker], sure_tracklets(found, fps)
     sizes, own = np.bincount(labels), labels[weaker]
     twinned = np.bincount(labels[np.union1d(stronger, weaker)], minlength=len(sizes)) / sizes
     belief = np.bincount(own, found.scores[stronger] + found.scores[weaker])[own]

@@ -1,19 +1,17 @@
 """Tracklets, summarised for the networks that score them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from lift._boxes import centred
 from lift._data import Array, Tracks
-from lift._features.cues import Cues, weights_of
-from lift._features.motion.crowding import HIDDEN
-from lift._features.motion.lines import SLOPE_RIDGE, VX, W, X, local_lines
-from lift._kernel import kernel
+from lift._features.cues import Cues
+from lift._features.motion.lines import VX, VY, Trajectories, W, box_sizes
 
 START, END, WHOLE = range(3)
-_RADII = (0.3, 1.0, 3.0)  # seconds of an end that each fit sees
+QUICK, MIDDLE, SLOW = range(3)  # how far along a tracklet a line looks
 _END_SECONDS = 1.0
 
 
@@ -25,6 +23,7 @@ class Tracklets:
     rows: Array  # (n,) detection rows, sorted by tracklet and then frame
     labels: Array  # (n,) the tracklet of each of `rows`
     bounds: Array  # (t + 1,) tracklet k holds `rows[bounds[k]:bounds[k + 1]]`
+    _lines: dict[tuple[float, float, bool], Array] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, cues: Cues, labels: Array) -> "Tracklets":
@@ -77,31 +76,62 @@ class Tracklets:
         return self.mean(self.cues.detections.scores)
 
     @cached_property
+    def reliability(self) -> Array:
+        return self.mean(self.cues.reliability)
+
+    def across_cut(self, tails: Array, heads: Array) -> Array:
+        """Whether a cut lies between the end of each tail and the start of its head."""
+        shots = self.cues.camera.shots
+        return shots[self.frames[END, tails]] != shots[self.frames[START, heads]]
+
+    @cached_property
     def lines(self) -> Array:
-        """(3, 2, t, 10) `local_lines` at both ends, from a short, a middle and a long look."""
-        states = self.cues.states[self.rows]
-        return np.stack([self._end_lines(states, radius) for radius in _RADII])
+        """(3, 2, t, 10) the QUICK, the MIDDLE and the SLOW line at both ends."""
+        motion = self.cues.motion
+        return np.stack([self.end_lines(radius, motion.ridge) for radius in motion.radii])
 
-    @cached_property
+    @property
     def image_lines(self) -> Array:
-        """(2, t, 10) the middle fit again, with the camera's motion left in."""
-        return self._end_lines(centred(self.cues.detections.boxes[self.rows]), _RADII[1])
+        """(2, t, 10) the MIDDLE line again, with the camera's motion left in."""
+        return self.end_lines(self.cues.motion.radii[MIDDLE], self.cues.motion.ridge, False)
+
+    def end_lines(self, radius: float, ridge: float, steadied: bool = True) -> Array:
+        """(2, t, 10) lines through the boxes within `radius` seconds of each end."""
+        if (key := (radius, ridge, steadied)) not in self._lines:
+            paths = self._paths
+            if not steadied:
+                paths = replace(paths, states=self.cues.image_states[self.rows])
+            lines = paths.lines(self._end_positions.ravel(), radius, ridge)
+            self._lines[key] = lines.reshape(2, len(self), 10)
+        return self._lines[key]
+
+    def chords(self, seconds: float) -> Array:
+        """(2, t) the mean velocity over about that long at each end, as x + iy."""
+        fps, outer, paths = self.cues.scene.fps, self._end_positions, self._paths
+        steps = np.minimum(self.sizes - 1, max(1, round(seconds * fps)))
+        inner = outer + steps * np.array([[1], [-1]])
+        time = np.abs(paths.times[outer] - paths.times[inner]) + np.sqrt(self.cues.motion.ridge)
+        return (paths.states[outer] - paths.states[inner])[..., :W] @ [1, 1j] / time * [[-1], [1]]
 
     @cached_property
-    def borders(self) -> Array:
-        """(2, t) from each end to the image's border, in box sizes; negative outside."""
+    def room(self) -> Array:
+        """(2, t, 2) from each end to the nearer border in x and y, in boxes; negative outside."""
         boxes, scene = self.cues.detections.boxes[self.ends], self.cues.scene
         before = boxes[..., :2] / boxes[..., 2:]
         after = (np.array([scene.width, scene.height]) - boxes[..., :2]) / boxes[..., 2:] - 1
-        # Near people reach the top and bottom of the image without leaving it.
-        return (np.minimum(before, after) + np.array([0, 0.5])).min(-1)
+        return np.minimum(before, after)
 
     @cached_property
     def outward_speeds(self) -> Array:
-        """(2, t) towards the nearer side of the image, in widths a second, looking outward."""
-        lines = self.image_lines
-        side = np.sign(lines[..., X] - self.cues.scene.width / 2)
-        return side * lines[..., VX] / lines[..., W] * np.array([[-1], [1]])
+        """(2, t, 2) towards those borders, in box sizes a second, looking outward in time."""
+        lines, scene = self.image_lines, self.cues.scene
+        sides = np.sign(lines[..., :W] - np.array([scene.width, scene.height]) / 2)
+        return sides * lines[..., VX : VY + 1] / (box_sizes(lines) * [[-1], [1]])[..., None]
+
+    @cached_property
+    def traits(self) -> Array:
+        """(t, 8) the means of `Cues.traits` over each one's clear boxes."""
+        return _pooled(self.cues.traits, self.rows, self.cues.clarity[self.rows], self.bounds)
 
     @cached_property
     def embeddings(self) -> Array:
@@ -109,37 +139,24 @@ class Tracklets:
         visual, times = self.cues.visual, self.cues.times
         assert visual is not None
         crops = visual.embedding_of[self.rows]
-        clear = (1.05 - self.cues.crowding[self.rows, HIDDEN]) ** 2
-        clear *= self.cues.detections.scores[self.rows]
+        clear = self.cues.clarity[self.rows]
         fades = [np.abs(times[self.rows] - times[end][self.labels]) for end in self.ends]
         weights = [clear / (1 + (fade / _END_SECONDS) ** 3) for fade in fades] + [clear]
-        return np.stack([_pooled(visual.embeddings, crops, w, self.bounds) for w in weights])
+        return np.array([_pooled(visual.embeddings, crops, w, self.bounds) for w in weights], "f4")
 
     @cached_property
     def _end_positions(self) -> Array:
         return np.stack([self.bounds[:-1], self.bounds[1:] - 1])
 
-    def _end_lines(self, states: Array, radius: float) -> Array:
-        cues = self.cues
-        weights = weights_of(cues.detections.scores[self.rows])
-        ends = self._end_positions.ravel()
-        radius = max(radius, 2.5 / cues.scene.fps)
-        lines = local_lines(
-            self.labels, cues.times[self.rows], states, weights, ends, radius, SLOPE_RIDGE
-        )
-        return lines.reshape(2, len(self), 10)
+    @cached_property
+    def _paths(self) -> Trajectories:
+        cues, rows = self.cues, self.rows
+        scores = cues.detections.scores[rows]
+        return Trajectories.of(self.labels, cues.times[rows], cues.states[rows], scores)
 
 
-@kernel
-def _pooled(embeddings: Array, crops: Array, weights: Array, bounds: Array) -> Array:
-    means = np.zeros((len(bounds) - 1, embeddings.shape[1]), np.float32)
-    for tracklet in range(len(means)):
-        total = 1e-12
-        for i in range(bounds[tracklet], bounds[tracklet + 1]):
-            if crops[i] >= 0:
-                total += weights[i]
-                for k in range(embeddings.shape[1]):
-                    means[tracklet, k] += weights[i] * embeddings[crops[i], k]
-        for k in range(embeddings.shape[1]):
-            means[tracklet, k] /= total
-    return means
+def _pooled(table: Array, rows: Array, weights: Array, bounds: Array) -> Array:
+    """Each tracklet's weighted mean of its `rows` of the table. A row of -1 does not count."""
+    weights = weights * (rows >= 0)
+    mixing = csr_array((weights, np.maximum(rows, 0), bounds), (len(bounds) - 1, len(table)))
+    return (mixing @ table) / (np.add.reduceat(weights, bounds[:-1])[:, None] + 1e-12)

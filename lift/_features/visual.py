@@ -16,7 +16,7 @@ class VisualFeatures:
     """
 
     embeddings: Array  # (k, d) float32, unit rows
-    embedding_of: Array  # (n,) int32: the nearest embedded crop of the same safe tracklet, or -1
+    embedding_of: Array  # (n,) int32: the nearest embedded crop of the same sure tracklet, or -1
     embedded: Array  # (k,) int64, ascending: the detection that each crop was cut from
     shifts: Array  # (length + 1, 2) float64: the background's displacement at c, in pixels
     static: bool  # the camera is known to stand still, and all shifts are zero

@@ -14,6 +14,7 @@ from lift._errors import LiftError
 from lift._io.files import limits
 from lift._io.files.text import check_nesting, read_text
 from lift._io.weights.hub import names_repository
+from lift._io.weights.model_file import GENERATED
 
 _PACKAGE = Path(__file__).parents[1]
 _WEIGHTS = ("reid.model", "detector.checkpoint")  # a path, or a repository on the hub
@@ -148,6 +149,8 @@ def _located(key: str, value: Any, folder: Path) -> Any:
         return value
     if value == "":
         return None if is_path else value
+    if key == "costs.model" and str(value) == GENERATED.stem and not (folder / value).is_file():
+        return str(GENERATED)
     if not is_path and isinstance(value, str) and names_repository(value, folder):
         return value
     # Path.expanduser raises for a name that merely begins with a tilde.

@@ -14,8 +14,10 @@ from lift._detect.filter import suppress
 from lift._detect.findings import slivers
 from lift._detect.scores import confidences
 from lift._errors import LiftError
+from lift._features.camera.path import CameraPath
 from lift._pipeline.context import Context, frames_key
 from lift._pipeline.detector_pass import detector_pass
+from lift._postprocess.timeline import within_shots
 
 _MIN_REFINED = 0.5  # this and the next are the paper's
 _MAX_IOU = 0.6
@@ -53,14 +55,11 @@ def refine(context: Context, detections: Detections, settings: DetectorSettings)
 def extend_visually(
     context: Context,
     tracks: Tracks,
-    shifts: Array,
+    camera: CameraPath,
     detector: DetectorSettings,
     visual: VisualSettings,
 ) -> Tracks:
-    """The tracks with boxes added in their gaps and past their ends, where the frames show them.
-
-    `shifts` (length + 1, 2) is the background's displacement from frame f - 1 to f.
-    """
+    """The tracks with boxes added in their gaps and past their ends, where the frames show them."""
     if not (visual.interpolate or visual.extrapolate) or not len(tracks):
         return tracks
     # These import OpenCV.
@@ -77,11 +76,13 @@ def extend_visually(
     found = _objects(context, seen)
     if given is not None:  # the user's class numbers need not be COCO's
         found = replace(found, classes=np.full(len(found), ANY_CLASS))
-    return context.store.cached(
+    shifts = camera.shifts(scene)
+    extended = context.store.cached(
         "interpolate",
         (frames_key(images), scene, tracks, found, shifts, visual),
         lambda: extend(tracks, found, images, scene, shifts, visual, context.progress),
     )
+    return within_shots(extended, tracks, camera)
 
 
 def _objects(context: Context, seen: Detections) -> Detections:

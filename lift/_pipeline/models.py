@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from lift._config.settings import Settings
-from lift._costs.network import Model, Network, model_arrays, network_from
+from lift._costs.network import Model, Network, network_from
 from lift._data import Arrays
 from lift._errors import LiftError
 from lift._io.files.store import digest
@@ -14,21 +14,27 @@ from lift._postprocess.networks import INPUT_TABLES, REQUIRED
 def load_model(settings: Settings) -> tuple[Model, str]:
     """The networks, and a digest of them."""
     path = settings.costs.model or SHIPPED
-    arrays, card = read_model(path)
-    model = {name: _network(path, arrays, name, about) for name, about in card.networks.items()}
-    if missing := [name for name in REQUIRED if name not in model]:
-        raise LiftError(f"{path}: there is no '{missing[0]}' network. Make one with `lift train`.")
+    model, key = read_networks(path)
     method = settings.matching.method
     if method != "none" and f"pair_{method}" not in model:
         raise LiftError(
             f"{path}: this model was not trained for matching.method = {method}. "
             f"Train with --matcher {method}, or set matching.method=none."
         )
-    return model, digest(sorted(model_arrays(model).items()), card)
+    return model, key
+
+
+def read_networks(path: Path) -> tuple[Model, str]:
+    """The networks of a model file, and a digest of them."""
+    arrays, card = read_model(path)
+    model = {name: _network(path, arrays, name, about) for name, about in card.networks.items()}
+    if missing := [name for name in REQUIRED if name not in model]:
+        raise LiftError(f"{path}: there is no '{missing[0]}' network. Make one with `lift train`.")
+    return model, digest(model)
 
 
 def _network(path: Path, arrays: Arrays, name: str, card: NetworkCard) -> Network:
-    known = INPUT_TABLES[name].functions if name in INPUT_TABLES else {}
+    known = table.functions | table.retired if (table := INPUT_TABLES.get(name)) else {}
     if unknown := [wanted for wanted in card.inputs if wanted not in known]:
         raise LiftError(
             f"{path}: its {name!r:.60} network needs the input {unknown[0]!r:.60}, which this "

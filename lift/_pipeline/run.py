@@ -20,21 +20,26 @@ from lift._data import Array, Detections, Tracks
 from lift._detect import coco
 from lift._detect.filter import filter_detections
 from lift._errors import LiftError
+from lift._features.camera.from_boxes import camera_shifts
+from lift._features.camera.path import CameraPath
 from lift._features.classes import Grouping, group_classes, voted_classes
-from lift._features.cues import Cues, cues_from, motion_cues
-from lift._features.motion.lines import safe_tracklets
+from lift._features.cues import Cues, camera_path, learn_cues
+from lift._features.motion.sure import sure_tracklets
 from lift._features.tracklets import Tracklets
+from lift._features.visual import VisualFeatures
 from lift._io.files.store import digest
 from lift._ldp.blocks.problem import BlockedProblem
 from lift._ldp.method import Solver
 from lift._ldp.problem import Edges, path_labels
 from lift._ldp.two_step import two_step
+from lift._pipeline.clock import Clock
 from lift._pipeline.context import Context, frames_key
 from lift._pipeline.models import load_model
 from lift._pipeline.stopwatch import Stopwatch
 from lift._pipeline.visual import visual_features
 from lift._postprocess.finish import finish
 
+_SUSPICIOUS_SHARE = 0.1
 _log = logging.getLogger("lift")
 _Result = TypeVar("_Result")
 
@@ -82,30 +87,33 @@ class Run:
         return self._cached("filter", inputs, lambda: group_classes(*inputs))
 
     @cached_property
+    def clock(self) -> Clock:
+        return Clock.of(self.context.sequence.scene, self.detections.frames)
+
+    @cached_property
     def cues(self) -> Cues:
-        found, settings, sequence = self.detections, self.settings, self.context.sequence
-        scene, visual = sequence.scene, None
-        tracklets = self._cached(
-            "features", (found, scene.fps), lambda: safe_tracklets(found, scene.fps)
+        """On the `clock`'s ticks, as is everything up to the finished tracks."""
+        clock, learns = self.clock, self.settings.costs.learn_from_video
+        found, tracklets, visual = (
+            clock.in_ticks(self.detections),
+            self._sure_tracklets,
+            self._visual,
         )
-        if self._has_frames or settings.reid.embeddings:
-            with self.stopwatch("features"):
-                visual = visual_features(
-                    self.context, found, tracklets, settings.reid, settings.camera
-                )
-        else:
-            _log.info("%s: no frames are used, so tracking is from boxes alone", sequence.name)
-        motion = self._cached(
+        camera = self.camera.take(clock.frames)
+        if visual is not None:
+            most = np.inf if self.context.sequence.scene.pauses else visual.max_speed
+            visual = replace(visual, max_speed=most * np.diff(clock.frames).max(initial=1))
+        cues = self._cached(
             "features",
-            (found, scene, visual and visual.shifts),
-            lambda: motion_cues(scene, found, tracklets, visual),
+            (clock.scene, found, tracklets, camera, learns),
+            lambda: learn_cues(clock.scene, found, tracklets, camera, None, learns),
         )
-        return cues_from(scene, found, tracklets, visual, motion)
+        return replace(cues, visual=visual)
 
     @cached_property
     def problem(self) -> BlockedProblem:
         """Over detections. A block's costs are computed when it is first loaded."""
-        cues, settings, matcher = self.cues, self.settings, self._matcher()
+        cues, settings, matcher = self.cues, self._ticked_settings, self._matcher()
         blocks = block_rows(cues, settings)
 
         def compute(block: int) -> tuple[Edges, Edges]:
@@ -136,7 +144,7 @@ class Run:
     @cached_property
     def linking(self) -> Linking:
         rules = rules_from(self.constraints, self.detections) if self.constraints else Rules.none()
-        labels, settings = (self.solution.paths, self.solution.pieces), self.settings
+        labels, settings = (self.solution.paths, self.solution.pieces), self._ticked_settings
         return self._cached(
             "link",
             (self._costs_key, self._solver_key, labels, settings.link, rules),
@@ -154,9 +162,22 @@ class Run:
     @cached_property
     def assigned(self) -> Tracks:
         """Detections with identities and their track's class, before any is added or moved."""
-        found, labels = self.detections, self.linking.labels
+        found, labels = self.cues.detections, self.linking.labels
+        if self.linking.beyond_count > _SUSPICIOUS_SHARE * len(found):
+            _log.warning(
+                "%s: %d confident boxes of %d were rejected to keep to %d individuals. "
+                "Unless they are false, the count is too small",
+                *(
+                    self.context.sequence.name,
+                    self.linking.beyond_count,
+                    len(found),
+                    self.settings.link.count,
+                ),
+            )
         voted = replace(found, classes=voted_classes(labels, self.grouping.classes, found.scores))
-        return Tracklets.of(replace(self.cues, detections=voted), labels).tracks()
+        return self.clock.in_frames(
+            Tracklets.of(replace(self.cues, detections=voted), labels).tracks()
+        )
 
     @property
     def class_names(self) -> dict[int, str]:
@@ -164,23 +185,81 @@ class Run:
         return coco.NAMES if sequence.detections is None else sequence.class_names
 
     @cached_property
+    def learned(self) -> Cues:
+        """With what the tracklets taught as they grew."""
+        linking = self.linking
+        return self.cues.updated(motion=linking.motion, score_reliability=linking.score_reliability)
+
+    @cached_property
     def tracks(self) -> Tracks:
-        tracks, cues, settings = self.assigned, self.cues, self.settings
-        if not settings.post.enabled:
+        tracks, settings = self.assigned, self.settings
+        if not settings.post.enabled or not len(tracks):
             return tracks
         if self._has_frames and (settings.visual.interpolate or settings.visual.extrapolate):
             from lift._pipeline.detection import extend_visually
 
             with self.stopwatch("interpolate"):
-                shifts = np.diff(cues.offsets, axis=0, prepend=0)
                 tracks = extend_visually(
-                    self.context, tracks, shifts, settings.detector, settings.visual
+                    self.context, tracks, self.camera, settings.detector, settings.visual
                 )
-        return self._cached(
-            "interpolate",
-            (self._costs_key, tracks, settings.post),
-            lambda: finish(tracks, cues, self._model[0], settings.post),
+        clock, horizon = self.clock, self._ticked_settings.link.horizon
+
+        def compute() -> Tracks:
+            finished = finish(
+                clock.in_ticks(tracks), self.learned, self._model[0], settings.post, horizon
+            )
+            return clock.with_frames_between(
+                finished, tracks, self.camera, settings.post.fill != "none"
+            )
+
+        inputs = (
+            self._costs_key,
+            tracks,
+            self.linking,
+            settings.post,
+            horizon,
+            clock,
+            self.camera,
         )
+        return self._cached("interpolate", inputs, compute)
+
+    @cached_property
+    def _sure_tracklets(self) -> Array:
+        found, fps = self.clock.in_ticks(self.detections), self.clock.scene.fps
+        return self._cached("features", (found, fps), lambda: sure_tracklets(found, fps))
+
+    @cached_property
+    def _visual(self) -> VisualFeatures | None:
+        settings, found, tracklets = self.settings, self.detections, self._sure_tracklets
+        if not self._has_frames and not settings.reid.embeddings:
+            name = self.context.sequence.name
+            _log.info("%s: no frames are used, so tracking is from boxes alone", name)
+            return None
+        with self.stopwatch("features"):
+            return visual_features(self.context, found, tracklets, settings.reid, settings.camera)
+
+    @cached_property
+    def camera(self) -> CameraPath:
+        """By the video's own frames."""
+        scene, clock, visual = self.context.sequence.scene, self.clock, self._visual
+        found, tracklets = clock.in_ticks(self.detections), self._sure_tracklets
+
+        def guessed() -> Array:
+            return clock.by_frame(camera_shifts(found, tracklets, clock.scene), scene.length)
+
+        with self.stopwatch("features"):
+            return camera_path(scene, visual, guessed)
+
+    @cached_property
+    def _ticked_settings(self) -> Settings:
+        """With a horizon that the user has set in the clock's seconds."""
+        link = self.settings.link
+        if self.clock.haste == 1 or link.horizon == type(link)().horizon:
+            return self.settings
+        link = link.model_copy(
+            update={"horizon": link.horizon / self.clock.haste, "reidentify": False}
+        )
+        return self.settings.model_copy(update={"link": link})
 
     def _found(self) -> Detections:
         sequence, settings = self.context.sequence, self.settings
@@ -221,7 +300,7 @@ class Run:
     def _costs_key(self) -> str:
         settings, frames = self.settings, self.context.sequence.frames
         matched = frames and settings.matching.method != "none" and frames_key(frames)
-        gaps = edge_gaps(self.cues, settings)
+        gaps = edge_gaps(self.cues, self._ticked_settings)
         return digest(self.cues, self._model[1], gaps, settings.graph, settings.matching, matched)
 
     @property

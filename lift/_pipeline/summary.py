@@ -8,8 +8,10 @@ import numpy as np
 from lift._data import Array, Tracks
 from lift._io.results.classes import ClassifiedTracks
 from lift._io.results.summary_reader import FORMAT
+from lift._pipeline.learned import learned
 from lift._pipeline.run import Run
 
+_CAMERA_SAMPLES = 3000
 _QUESTIONS = 100  # as many as the report shows
 
 
@@ -39,6 +41,9 @@ def summarise(run: Run, tracks: Tracks) -> dict[str, Any]:
         "used_images": sequence.frames is not None,
         "points": sequence.points,
         "classes": ClassifiedTracks(tracks, run.class_names).entries(),
+        "cuts": [] if run.cues.visual is None else run.cues.visual.cuts.tolist(),
+        "camera": _camera(run),
+        "learned": learned(run.learned, run.linking.labels, run.clock, run.class_names),
         "settings": run.settings.model_dump(mode="json"),
         "filled": _runs(tracks.take(added)).tolist(),
         "questions": _questions(run),
@@ -66,6 +71,17 @@ def added_boxes(assigned: Tracks, tracks: Tracks) -> Array:
     `rows` cannot tell, since a box from lift's own detector has no input row either.
     """
     return ~np.isin(*((part.ids << 32) | part.frames for part in (tracks, assigned)))
+
+
+def _camera(run: Run) -> list[list[float]]:
+    """Samples of the camera's path, if the frames showed it to move."""
+    visual = run.cues.visual
+    if visual is None or visual.static or not run.cues.camera_seen:
+        return []
+    return [
+        [int(frame), *rest]
+        for frame, *rest in run.camera.samples(_CAMERA_SAMPLES).round(5).tolist()
+    ]
 
 
 def _runs(boxes: Tracks) -> Array:

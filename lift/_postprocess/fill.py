@@ -5,13 +5,16 @@ import numpy as np
 from lift._costs.network import Network
 from lift._data import Array, Tracks
 from lift._detect.filter import suppress
-from lift._postprocess.fill_inputs import GUESSES, GuessedBoxes, Guesses
-from lift._postprocess.timeline import Timeline, added_boxes, counted_from_one, gap_frames
+from lift._features.motion.gaps import counted_from_one, gap_frames
+from lift._postprocess.fill_inputs import GUESSES, GuessedBoxes, Guesses, shown_share
+from lift._postprocess.timeline import Timeline, added_boxes
 
 _LIKELY = 0.5
 _LIKELY_BEYOND = 0.6  # past a track's end, no later box bears the guess out
 _SAME_PLACE = 0.6
 _ALWAYS_SECONDS = 0.25
+_LONGEST_SECONDS = 12.0  # of a gap with a straight way across; a longer one has two ends
+_LEAST_IN_VIEW = 0.1
 _BATCH = 100_000
 
 
@@ -27,6 +30,10 @@ def filled(timeline: Timeline, network: Network, extend: float) -> Tracks:
     gap = np.abs(tracks.frames[guesses.far] - tracks.frames[guesses.near])
     bridged = (chances >= _LIKELY) | (gap <= _ALWAYS_SECONDS * fps + 1)
     likely = np.where(gap > 0, bridged, chances >= _LIKELY_BEYOND)
+    scene = timeline.cues.scene
+    likely &= shown_share(boxes, scene) >= _LEAST_IN_VIEW * shown_share(
+        tracks.boxes[guesses.near], scene
+    )
     kept = _unbroken(guesses.near, guesses.frames - tracks.frames[guesses.near], likely)
     added = added_boxes(tracks, guesses.near, guesses.frames, boxes, chances).take(kept)
     added = suppress(added, _SAME_PLACE)  # two parts of a broken track reach for one person
@@ -36,15 +43,16 @@ def filled(timeline: Timeline, network: Network, extend: float) -> Tracks:
 def all_guesses(timeline: Timeline, extend: float) -> Guesses:
     """Every frame of every gap, and `extend` seconds beyond both ends of every track."""
     tracks, scene = timeline.tracks, timeline.cues.scene
-    before, steps = gap_frames(tracks)
+    longest = _LONGEST_SECONDS * scene.fps + 1
+    before, steps = gap_frames(timeline.stretches, tracks.frames, longest)
     later = 2 * steps > tracks.frames[before + 1] - tracks.frames[before]
     parts = [Guesses(before + later, before + ~later, tracks.frames[before] + steps)]
-    firsts = np.flatnonzero(np.diff(tracks.ids, prepend=-1))
-    lasts = np.flatnonzero(np.diff(tracks.ids, append=-1))
-    for ends, direction, room in (
-        (firsts, -1, tracks.frames[firsts] - 1),
-        (lasts, 1, scene.length - tracks.frames[lasts]),
-    ):
+    breaks = (np.diff(timeline.stretches) != 0) | (np.diff(tracks.frames) > longest)
+    firsts, lasts = np.flatnonzero(np.r_[True, breaks]), np.flatnonzero(np.r_[breaks, True])
+    for ends, direction, side in ((firsts, -1, 0), (lasts, 1, 1)):
+        room = np.abs(
+            timeline.cues.camera.shot_ends(tracks.frames[ends])[side] - tracks.frames[ends]
+        )
         owners, steps = counted_from_one(np.minimum(room, int(extend * scene.fps)))
         rows = ends[owners]
         parts.append(Guesses(rows, rows, tracks.frames[rows] + direction * steps))

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lift._boxes import areas, cornered, intersection
+from lift._boxes import areas, centres, intersection
 from lift._costs.inputs.table import Values, squash
 from lift._costs.inputs.video import with_video
-from lift._data import Array, Columns
+from lift._data import Array, Columns, Scene
 from lift._features.motion.crowding import HIDDEN, OVERLAP
-from lift._features.motion.lines import ROUGHNESS, SLOPE_RIDGE, SPAN, VX, VY, H, W
+from lift._features.motion.lines import ROUGHNESS, SLOPE_RIDGE, SPAN, VX, VY, H, W, box_sizes
+from lift._features.motion.model import BOTH_ENDS, ONE_END
 from lift._postprocess.timeline import Timeline
 
 _LINE_SECONDS = 0.8
@@ -32,19 +33,32 @@ class GuessedBoxes:
         self.near, self.far = near, far = guesses.near, guesses.far
         rows, inverse = np.unique([near, far], return_inverse=True)
         lines = timeline.lines(timeline.states, rows, _LINE_SECONDS, SLOPE_RIDGE)
-        self.lines = lines[inverse.reshape(2, -1)]
+        self.lines = lines[inverse.reshape(2, len(near))]
         frames, fps, inside = timeline.tracks.frames, self.cues.scene.fps, near != far
         self.since = (guesses.frames - frames[near])[:, None] / fps
         self.gap = (frames[far] - frames[near])[:, None] / fps
         change = timeline.states[far] - timeline.states[near]
         self.change = change / np.where(inside[:, None], self.gap, 1)
         self.change[~inside, :W] = self.lines[0, ~inside, VX : VY + 1]
-        states = timeline.states[near] + self.change * self.since
-        states[:, :W] += self.cues.offsets[guesses.frames]
-        self.size, self.boxes = states[:, W:], cornered(states)
+        self.states = timeline.states[near] + self.change * self.since
+        self.size, self.boxes = self.states[:, W:], self.cues.camera.seen(self.frames, self.states)
+
+    @property
+    def drifts(self) -> Array:
+        """(4, n, 2) the way from the nearest box and from where each side's motion leads; pan."""
+        velocities = (0, *self.lines[..., VX : VY + 1])
+        ways = [(self.change[:, :W] - velocity) * self.since for velocity in velocities]
+        panned = self.cues.camera.seen(self.frames, self.timeline.states[self.near])
+        pan = centres(panned) - centres(self.timeline.tracks.boxes[self.near])
+        return np.abs([*ways, pan * self.size / self.boxes[:, W:]]) / self.size
 
     def __len__(self) -> int:
         return len(self.frames)
+
+
+def shown_share(boxes: Array, scene: Scene) -> Array:
+    """The share of each box that lies inside the image."""
+    return intersection(boxes, np.array([0, 0, scene.width, scene.height])) / areas(boxes)
 
 
 GUESSES = with_video(GuessedBoxes)
@@ -69,12 +83,29 @@ def times(guessed: GuessedBoxes) -> Values:
 
 
 @GUESSES.add
-def upright_drift(guessed: GuessedBoxes) -> Values:
+def usual_errors(guessed: GuessedBoxes) -> Values:
+    """Frames from the nearest box and across the gap; how far motion errs over those here."""
+    steps = np.rint(np.abs([guessed.since, guessed.gap])[..., 0] * guessed.cues.scene.fps).astype(
+        int
+    )
+    classes = guessed.timeline.tracks.classes[guessed.near]
+    since, gap = (guessed.cues.motion.spreads(frames, classes) for frames in steps)
+    return [
+        *squash(steps, 3),
+        *squash(np.array([since[ONE_END].max(0), gap[BOTH_ENDS].max(0)]), 0.3),
+    ]
+
+
+@GUESSES.add
+def drift(guessed: GuessedBoxes) -> Values:
     """The way from the nearest box, and from where each side's motion leads; the camera's pan."""
-    velocities = (0, *guessed.lines[..., VX : VY + 1])
-    ways = [(guessed.change[:, :W] - velocity) * guessed.since for velocity in velocities]
-    ways.append(guessed.cues.offsets[guessed.frames] - guessed.timeline.offsets[guessed.near])
-    return np.hstack(squash(np.abs(ways) / guessed.size, np.array([0.5, 0.1]))).T
+    return np.concatenate(squash(guessed.drifts, 0.3)[..., guessed.cues.axes], axis=1).T
+
+
+@GUESSES.retire
+def upright_drift(guessed: GuessedBoxes) -> Values:
+    """The same sideways and upwards."""
+    return np.concatenate(squash(guessed.drifts, np.array([0.5, 0.1])), axis=1).T
 
 
 @GUESSES.add
@@ -103,6 +134,15 @@ def quality(guessed: GuessedBoxes) -> Values:
 
 
 @GUESSES.add
+def room(guessed: GuessedBoxes) -> Values:
+    """To the nearer border along each axis, in box sizes; and its size against the video's."""
+    cues, low, size = guessed.cues, guessed.boxes[:, :W], guessed.boxes[:, W:]
+    ways = np.minimum(low, np.array([cues.scene.width, cues.scene.height]) - low - size) / size
+    usual = np.median(box_sizes(guessed.timeline.tracks.boxes))
+    return [*squash(ways, 0.5).T[cues.axes], squash(np.log(box_sizes(guessed.boxes) / usual), 0.7)]
+
+
+@GUESSES.retire
 def sideways_room(guessed: GuessedBoxes) -> Values:
     """To the nearer side of the image, in box widths."""
     left, _, width, _ = guessed.boxes.T
@@ -112,9 +152,8 @@ def sideways_room(guessed: GuessedBoxes) -> Values:
 @GUESSES.add
 def in_view(guessed: GuessedBoxes) -> Values:
     """The share inside the image of the guessed box, and of the nearest real one."""
-    image = np.array([0, 0, guessed.cues.scene.width, guessed.cues.scene.height])
     both = guessed.boxes, guessed.timeline.tracks.boxes[guessed.near]
-    return [intersection(boxes, image) / areas(boxes) for boxes in both]
+    return [shown_share(boxes, guessed.cues.scene) for boxes in both]
 
 
 @GUESSES.add

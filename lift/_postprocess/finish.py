@@ -10,7 +10,10 @@ from lift._postprocess.smooth import smoothed
 from lift._postprocess.timeline import Timeline
 
 
-def finish(tracks: Tracks, cues: Cues, model: Model, settings: PostSettings) -> Tracks:
+def finish(
+    tracks: Tracks, cues: Cues, model: Model, settings: PostSettings, horizon: float
+) -> Tracks:
+    """The tracks with their boxes smoothed, and gaps of up to `horizon` seconds filled."""
     if not len(tracks):
         return tracks
     timeline = Timeline.of(cues, tracks)
@@ -20,5 +23,7 @@ def finish(tracks: Tracks, cues: Cues, model: Model, settings: PostSettings) -> 
         return filled(timeline, model["fill"], settings.extend)
     static = cues.visual is not None and cues.visual.static
     if settings.fill == "linear" or (settings.fill == "linear_if_static" and static):
-        return interpolate_linearly(timeline.tracks)
+        return interpolate_linearly(
+            timeline.tracks, cues.camera.held_still(), horizon * cues.scene.fps + 1
+        )
     return timeline.tracks.sorted()

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from lift._costs.inputs.corrections import LINK_APPEARANCE, MATCHES, PAIR_APPEARANCE, RIVALS
-from lift._costs.inputs.links import LINKS
+from lift._costs.inputs.appearance import LINK_APPEARANCE, MATCHES, PAIR_APPEARANCE
 from lift._costs.inputs.nodes import NODES
 from lift._costs.inputs.pairs import PAIRS
+from lift._costs.inputs.rivals import RIVALS
 from lift._costs.inputs.table import InputTable
+from lift._costs.link_costs import LINKS
 from lift._postprocess.fill_inputs import GUESSES
 from lift._postprocess.smooth import PULLS
 

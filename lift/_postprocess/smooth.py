@@ -44,14 +44,14 @@ class Pulls:
         fits = [(timeline.states, radius) for radius in _STEADIED_RADII]
         fits += [(centred(timeline.tracks.boxes), radius) for radius in _IMAGE_RADII]
         self.lines = np.stack([timeline.lines(s, rows, radius, _NO_RIDGE) for s, radius in fits])
-        sizes = np.tile(timeline.tracks.boxes[rows, 2:], 2)
-        self.pulls = (self.lines[..., :4] - np.stack([s[rows] for s, _ in fits])) / sizes
+        own = np.stack([states[rows] for states, _ in fits])
+        self.pulls = (self.lines[..., :4] - own) / np.tile(own[..., 2:], 2)
 
     def __len__(self) -> int:
         return len(self.rows)
 
 
-PULLS = with_video(Pulls)
+PULLS = with_video(Pulls, "jitter", "frame_rate", "pace", "shape", "camera_seen")
 
 
 @PULLS.add
@@ -71,4 +71,4 @@ def line_quality(fits: Pulls) -> Values:
 @PULLS.add
 def pulls(fits: Pulls) -> Values:
     """The way to each line, in position and size."""
-    return squash(fits.pulls, 0.3).transpose(0, 2, 1).reshape(-1, len(fits))
+    return np.concatenate(squash(fits.pulls, 0.3), axis=1).T

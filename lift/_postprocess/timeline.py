@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 
 from lift._data import FILLED, Array, Tracks
-from lift._features.cues import Cues, steadied, weights_of
+from lift._features.camera.path import CameraPath
+from lift._features.cues import Cues
 from lift._features.motion.crowding import Crowd
-from lift._features.motion.lines import local_lines
+from lift._features.motion.lines import Trajectories
 
 
 @dataclass(frozen=True)
@@ -22,18 +23,24 @@ class Timeline:
         return cls(cues, tracks.take(np.lexsort((tracks.frames, tracks.ids))))
 
     @cached_property
-    def offsets(self) -> Array:
-        return self.cues.offsets[self.tracks.frames]
+    def stretches(self) -> Array:
+        """(n,) ascending labels of the parts of tracks that lie between cuts."""
+        shots = self.cues.camera.shots[self.tracks.frames]
+        return np.cumsum(
+            (np.diff(self.tracks.ids, prepend=-1) != 0) | (np.diff(shots, prepend=-1) != 0)
+        )
 
     @cached_property
     def states(self) -> Array:
         """(n, 4) centred boxes, as a still camera would have seen them."""
-        return steadied(self.tracks.boxes, self.offsets)
+        return self.cues.camera.steadied(self.tracks.frames, self.tracks.boxes)
 
     @cached_property
     def crowd(self) -> Crowd:
-        tracks = self.tracks
-        return Crowd(tracks.frames, tracks.boxes, tracks.scores, self.cues.scene.length)
+        tracks, cues = self.tracks, self.cues
+        return Crowd(
+            tracks.frames, tracks.boxes, tracks.scores, cues.scene.length, cues.perspective.side
+        )
 
     @cached_property
     def records(self) -> Array:
@@ -46,29 +53,16 @@ class Timeline:
         return np.repeat(np.column_stack(columns), sizes, axis=0)
 
     def lines(self, states: Array, rows: Array, radius: float, ridge: float) -> Array:
-        """`local_lines` through the (n, 4) `states`, at `rows`."""
+        """(len(rows), 10) lines through the (n, 4) `states`, at `rows`."""
         fps, tracks = self.cues.scene.fps, self.tracks
-        weights, radius = weights_of(tracks.scores), max(radius, 2 / fps)
-        return local_lines(tracks.ids, tracks.frames / fps, states, weights, rows, radius, ridge)
+        paths = Trajectories.of(self.stretches, tracks.frames / fps, states, tracks.scores)
+        return paths.lines(rows, max(radius, 2 / fps), ridge)
 
 
-def gap_frames(tracks: Tracks) -> tuple[Array, Array]:
-    """For each frame missing inside a track, the row before the gap and the frames since then.
-
-    `tracks` is sorted by id and then frame.
-    """
-    missing = np.where(np.diff(tracks.ids) == 0, np.diff(tracks.frames) - 1, 0)
-    return counted_from_one(missing)
-
-
-def counted_from_one(counts: Array) -> tuple[Array, Array]:
-    """Each index as often as its count, and the number of each repetition.
-
-    >>> [a.tolist() for a in counted_from_one(np.array([2, 0, 1]))]
-    [[0, 0, 2], [1, 2, 1]]
-    """
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners] + 1
+def within_shots(extended: Tracks, tracks: Tracks, camera: CameraPath) -> Tracks:
+    """Without the boxes that were added to the `tracks` in shots where they have none."""
+    mine, known = ((part.ids << 32) + camera.shots[part.frames] for part in (extended, tracks))
+    return extended.take(np.isin(mine, known))
 
 
 def added_boxes(tracks: Tracks, rows: Array, frames: Array, boxes: Array, scores: Array) -> Tracks:

@@ -7,8 +7,11 @@ import numpy as np
 
 from lift._data import Array, Frames, GroundTruth, Scene, Tracks
 from lift._evaluate.errors import FrameErrors, frame_errors
+from lift._features.camera.path import CameraPath
 from lift._io.results.classes import ClassifiedTracks
 from lift._io.results.summary_reader import Summary
+
+_FARTHEST = 20  # images; a camera that travels leaves its early views further and further behind
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,24 @@ class Subject:
         rows = rows[np.argsort(self.truth.ids[self.errors.partners[rows]], kind="stable")]
         pairs = np.column_stack([rows[:-1], rows[1:]])[self.errors.switched[rows[1:]]]
         return pairs[np.argsort(pairs[:, 1])]
+
+    def boxes_seen_in(self, frame: int, rows: Array) -> Array:
+        """Where the boxes in these rows would lie in that frame, if the camera's path is known."""
+        frames, boxes, camera = self.tracks.frames[rows], self.tracks.boxes[rows], self._camera
+        if camera is None or not 0 < frame <= self.scene.length:
+            return boxes
+        seen = camera.seen(np.full(len(rows), frame), camera.steadied(frames, boxes))
+        far = _FARTHEST * max(self.scene.width, self.scene.height)
+        return np.where(
+            (camera.shots[frames] == camera.shots[frame])[:, None], seen.clip(-far, far), boxes
+        )
+
+    @cached_property
+    def _camera(self) -> CameraPath | None:
+        if self.summary is None or not self.summary.camera:
+            return None
+        samples, cuts = np.array(self.summary.camera), np.array(self.summary.cuts)
+        return CameraPath.from_samples(samples, cuts, self.scene.length)
 
     def rows_between(self, track: int, first: float, last: float) -> Array:
         """A track's rows in the frames `first` to `last`."""

@@ -1,6 +1,7 @@
 """Splitting labelled sequences by video, so that no model is scored on footage that it saw."""
 
 import re
+from collections.abc import Iterable
 
 # The benchmarks reuse footage under new names.
 _RENAMED = {
@@ -11,12 +12,19 @@ _RENAMED = {
 }
 
 
-def video_of(sequence: str) -> str:
-    """The footage that a sequence shows, whatever its detector or excerpt.
+def video_of(sequence: str, patterns: Iterable[str] = ()) -> str:
+    r"""The footage that a sequence shows, whatever its detector or excerpt.
+
+    The first of the `patterns` that matches some of its name gives that part as the video.
 
     >>> video_of("MOT16-04"), video_of("MOT17-04-SDP"), video_of("yard-DPM"), video_of("Venice-2")
     ('MOT17-04', 'MOT17-04', 'yard', 'MOT17-02')
+    >>> video_of("tank4-top", [r"tank\d+"])
+    'tank4'
     """
+    for pattern in patterns:
+        if (found := re.search(pattern, sequence)) and found[0]:
+            return found[0]
     if found := re.match(r"MOT1[67]-(\d\d)", sequence):
         return f"MOT17-{found[1]}"
     return _RENAMED.get(sequence, re.sub(r"-(DPM|FRCNN|SDP)$", "", sequence))

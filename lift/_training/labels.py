@@ -18,6 +18,7 @@ class Labels(Columns):
     identities: Array  # (n,) from 0, or NOBODY
     clear: Array  # (n,) bool: no other person fits the box about as well
     hits: Array  # (n,) 1 for a true box, 0 for a false one, NaN for one that is not scored
+    partners: Array  # (n,) the row of the ground truth that it shows, or -1
 
 
 def people(truth: GroundTruth) -> GroundTruth:
@@ -46,12 +47,15 @@ def label_detections(detections: Detections, truth: GroundTruth) -> Labels:
         if others.stop - others.start > 1:
             best_two = np.sort(iou_matrix(boxes[rows], truth.boxes[others]), axis=1)[:, -2:]
             clear[rows] = best_two[:, 1] - best_two[:, 0] > _AMBIGUITY
-    return Labels(np.append(truth.ids, NOBODY)[partners], clear | (partners < 0), hits)
+    return Labels(np.append(truth.ids, NOBODY)[partners], clear | (partners < 0), hits, partners)
 
 
 def same_identity(first: Array, second: Array) -> Array:
-    """1 for one person; 0 for two, and for anything with a false box."""
-    return ((first == second) & (first != NOBODY)).astype(float)
+    """1 for one object; 0 for two, or for one and a false box; NaN for two false boxes.
+
+    Whether a chain of boxes is false is for the node network to say, once the chain is whole.
+    """
+    return np.where((first == NOBODY) & (second == NOBODY), np.nan, first == second)
 
 
 def majority(groups: Array, identities: Array, weights: Array, count: int) -> tuple[Array, Array]:

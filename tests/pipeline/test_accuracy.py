@@ -10,7 +10,7 @@ VIDEO = "TUD-Stadtmitte"
 
 
 def test_the_shipped_model_never_saw_the_video():
-    seen = read_model(SHIPPED)[1]
+    seen = read_model(SHIPPED)[1].videos
     assert "TUD-Campus" in seen
     assert VIDEO not in seen
 

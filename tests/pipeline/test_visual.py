@@ -12,7 +12,7 @@ from lift._config.features import CameraSettings, ReidSettings
 from lift._config.input import InputSettings
 from lift._data import FILLED
 from lift._errors import LiftError
-from lift._features.motion.lines import safe_tracklets
+from lift._features.motion.sure import sure_tracklets
 from lift._io.boxes.motchallenge import read_ground_truth
 from lift._io.files.store import Store, digest
 from lift._io.sequences.inputs import find_inputs, load_sequence
@@ -233,7 +233,7 @@ def test_real_people_are_found_again_a_second_later(reference, tmp_path, monkeyp
     folder = reference / "MOT15-frcnn" / "TUD-Campus"
     sequence = load_sequence(find_inputs([folder])[0], InputSettings())
     detections, truth = sequence.detections, read_ground_truth(folder / "gt" / "gt.txt")
-    tracklets = safe_tracklets(detections, sequence.scene.fps)
+    tracklets = sure_tracklets(detections, sequence.scene.fps)
     context = Context(sequence, Store(tmp_path))
     found = visual_features(context, detections, tracklets, ReidSettings(), POINTS)
     partners = match_by_frame(detections.frames, detections.boxes, truth.frames, truth.boxes)

@@ -18,7 +18,7 @@ def finished(cues, labels=None, log_odds=None, **settings):
     scripted.inputs = None
     model = shipped_model() | ({} if log_odds is None else {"fill": scripted})
     labels = np.zeros(len(cues.detections), np.int64) if labels is None else labels
-    return finish(Tracklets.of(cues, labels).tracks(), cues, model, PostSettings(**settings))
+    return finish(Tracklets.of(cues, labels).tracks(), cues, model, PostSettings(**settings), 12.0)
 
 
 def camera(shifts, count):

@@ -1,12 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
-import pytest
 from box_scenes import detections_of, walker
 
 from lift._data import GroundTruth
 from lift._training.fitting import Recipe, fit
-from lift._training.invented import invented
 from lift._training.labels import NOBODY, label_detections
-from lift._training.pair_samples import balanced_by_gap
 from lift._training.samples import Samples
 
 
@@ -23,10 +22,25 @@ def test_the_folded_network_gives_the_true_log_odds():
     assert np.abs(network(inputs) - log_odds).mean() < 0.1
 
 
-def test_each_gap_weighs_true_and_false_pairs_alike():
-    gaps, targets = np.repeat([0.1, 0.9], 5), np.array([1.0, 1, 1, 1, 0, 1, 0, 0, 0, 0])
-    weights = balanced_by_gap(gaps, targets)
-    assert weights == pytest.approx([0.625] * 4 + [2.5] * 2 + [0.625] * 4)
+def test_drawing_hard_samples_more_often_does_not_bias_the_odds():
+    rng = np.random.default_rng(0)
+    cue = rng.uniform(-3, 3, 40_000)
+    targets = 1.0 * (rng.logistic(size=len(cue)) < cue)
+    samples = Samples.of(cue[:, None], targets, guesses=cue - 4).thinned(15_000, rng)
+    network = fit(samples, ("cue",), Recipe((16,), 400))
+    assert np.abs(network(cue[:, None]) - cue).mean() < 0.15
+
+
+def test_a_few_samples_do_not_wipe_out_the_network_that_they_start_from():
+    rng = np.random.default_rng(0)
+    cues = rng.uniform(-3, 3, (20_000, 2))
+    targets, recipe = 1.0 * (rng.logistic(size=len(cues)) < cues.sum(1)), Recipe((16,), 400)
+    start = fit(Samples.of(cues, targets), ("a", "b"), recipe)
+    few = np.flatnonzero(np.abs(cues[:, 1]) < 0.05)
+    network = fit(
+        Samples.of(cues[few], targets[few]), ("a", "b"), replace(recipe, steps=9000), 0, start
+    )
+    assert np.corrcoef(network(cues), cues.sum(1))[0, 1] > 0.97
 
 
 def test_labels_tell_true_poor_false_and_ambiguous_boxes_apart():
@@ -38,11 +52,3 @@ def test_labels_tell_true_poor_false_and_ambiguous_boxes_apart():
     assert labels.identities.tolist() == [0, 1, NOBODY, 2]
     assert labels.hits.tolist() == [1, 0, 0, 1]
     assert labels.clear.tolist() == [True, True, True, False]
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_an_invented_clip_has_unbroken_paths_that_its_detections_match(seed):
-    clip = invented(np.random.default_rng(seed))
-    for identity in np.unique(clip.truth.ids):
-        assert set(np.diff(clip.truth.frames[clip.truth.ids == identity])) <= {1}
-    assert clip.labels.hits.sum() >= 0.99 * len(clip.truth) > 0

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lift._associate.corrections.rules import Rules
-from lift._costs.pairs import similarities
 from lift._data import Array, Columns
+from lift._features.likeness import similarities
 from lift._features.motion.crowding import HIDDEN, OVERLAP
 from lift._features.tracklets import WHOLE, Tracklets
 
@@ -89,7 +89,6 @@ def _clarity(tracks: Tracklets) -> Array:
     if cues.visual is None or not cues.has_appearance:
         return clarity
     # A box that has strayed onto a neighbour looks unlike the rest of its track.
-    vectors = np.concatenate([tracks.embeddings[WHOLE], cues.visual.embeddings])
     crops = cues.visual.embedding_of[tracks.rows]
-    likeness = similarities(vectors, tracks.labels, np.where(crops < 0, -1, crops + len(tracks)))
+    likeness = similarities(tracks.embeddings[WHOLE], tracks.labels, cues.visual.embeddings, crops)
     return clarity * np.maximum(likeness, 0)

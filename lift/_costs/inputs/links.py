@@ -1,38 +1,93 @@
-"""Inputs that describe a link from one tracklet's end, the tail, to another's start, the head."""
+"""A link from one tracklet's end, the tail, to another's start, the head; and its plain inputs."""
+
+from functools import cached_property
 
 import numpy as np
 
-from lift._boxes import cornered, iou
+from lift._boxes import centres, iou
 from lift._costs.inputs.table import Values, squash
 from lift._costs.inputs.video import with_video
-from lift._costs.links import Links, gap_seconds
+from lift._costs.links import Links
 from lift._data import Array
-from lift._features.motion.crowding import HIDDEN, OVERLAP
-from lift._features.motion.lines import ROUGHNESS, VH, VX, VY, H, W, X, Y
-from lift._features.tracklets import END, START, Tracklets
+from lift._features.motion.crowding import HIDDEN, OUTSCORED, OVERLAP
+from lift._features.motion.lines import ROUGHNESS, VX, VY, W
+from lift._features.motion.model import BOTH_ENDS, MOVE, ONE_END
+from lift._features.surroundings import Surroundings
+from lift._features.tracklets import END, MIDDLE, QUICK, START
 
 TAIL, HEAD = 0, 1
-NEAR, MIDDLE, FAR, IMAGE = range(4)
-_UPRIGHT_ERRORS = np.array([[0.7], [0.15]], np.float32)  # usual for a walker, in box sizes
 
 
 class LinkGeometry:
-    """Links, with what several of their inputs share. Lists go by TAIL and HEAD."""
+    """Links, with what several of their inputs share.
 
-    def __init__(self, tracklets: Tracklets, links: Links, paths: Array) -> None:
-        self.cues, self.tracklets, self.paths = tracklets.cues, tracklets, paths
-        self.gap = gap_seconds(tracklets, links)
-        self.ends = [(END, links.tails), (START, links.heads)]
-        self.rows = [tracklets.ends[end] for end in self.ends]
-        self.lines = [
-            [lines[side].T.astype(np.float32).take(members, axis=1) for side, members in self.ends]
-            for lines in (*tracklets.lines, tracklets.image_lines)
-        ]
-        self.size = (self.lines[MIDDLE][TAIL][W : H + 1] + self.lines[MIDDLE][HEAD][W : H + 1]) / 2
-        self.move = (self.lines[NEAR][HEAD][:W] - self.lines[NEAR][TAIL][:W]) / self.size
+    Arrays of (2, ..., m) go by TAIL and HEAD. Vectors are x + iy, in box sizes.
+    """
+
+    def __init__(self, around: Surroundings, links: Links, paths: Array) -> None:
+        self.around, self.tracklets, self.cues = around, around.tracklets, around.cues
+        self.paths, self.members = paths, np.stack([links.tails, links.heads])
+        self.rows = self.at_ends(self.tracklets.ends)
+        self.frames = self.cues.detections.frames[self.rows]
+        self.steps = self.frames[HEAD] - self.frames[TAIL]
+        self.gap = self.steps / self.cues.scene.fps
 
     def __len__(self) -> int:
         return len(self.gap)
+
+    def at_ends(self, table: Array) -> Array:
+        """(2, ..., m) from a (2, t, ...) table by START and END."""
+        both = table[END, self.members[TAIL]], table[START, self.members[HEAD]]
+        return np.stack([np.moveaxis(side, 0, -1) for side in both])
+
+    def by_axis(self, vectors: Array) -> Array:
+        """(2, m) the parts of vectors along the video's main axis, and along the other."""
+        return np.stack([vectors.real, vectors.imag])[self.cues.axes]
+
+    @cached_property
+    def lines(self) -> Array:
+        """(3, 2, 10, m) the quick, the middle and the slow line."""
+        return np.stack([self.at_ends(lines) for lines in self.tracklets.lines])
+
+    @cached_property
+    def sizes(self) -> Array:
+        """(2, m) each end's box size, in steadied pixels."""
+        return np.sqrt(self.lines[QUICK, :, W] * self.lines[QUICK, :, W + 1])
+
+    @cached_property
+    def unit(self) -> Array:
+        return self.sizes.mean(0)
+
+    @cached_property
+    def moves(self) -> Array:
+        """(3, m) from tail to head, by each line."""
+        apart = self.lines[:, HEAD, :W] - self.lines[:, TAIL, :W]
+        return (apart[:, 0] + 1j * apart[:, 1]) / self.unit
+
+    @cached_property
+    def velocities(self) -> Array:
+        """(3, 2, m) by each line."""
+        return (self.lines[:, :, VX] + 1j * self.lines[:, :, VY]) / self.unit
+
+    @cached_property
+    def ways(self) -> Array:
+        """(3, m) the move that the tail's motion foretells, the head's, and both together."""
+        classes = self.cues.detections.classes[self.rows[TAIL]]
+        one, both = self.cues.motion.blend(self.steps, classes)
+        alone = (one[:, None] * self.velocities).sum(0)
+        return np.vstack([alone, (both * self.velocities.mean(1)).sum(0)]) * self.gap
+
+    @cached_property
+    def spreads(self) -> Array:
+        """(12, m) see `MotionModel`."""
+        return self.cues.motion.spreads(self.steps, self.cues.detections.classes[self.rows[TAIL]])
+
+    @cached_property
+    def pan(self) -> Array:
+        """(2, m) the pixels by which the camera moved the tail's place during the gap."""
+        cues, rows = self.cues, self.rows[TAIL]
+        later = centres(cues.camera.seen(self.frames[HEAD], cues.states[rows]))
+        return (later - cues.image_states[rows, :W]).T
 
 
 LINKS = with_video(LinkGeometry)
@@ -45,96 +100,59 @@ def gap(links: LinkGeometry) -> Values:
 
 
 @LINKS.add
-def pan(links: LinkGeometry) -> Values:
-    """How far the camera moved the picture during the gap."""
-    image, steady = links.lines[IMAGE], links.lines[MIDDLE]
-    panned = image[HEAD][:W] - image[TAIL][:W] - steady[HEAD][:W] + steady[TAIL][:W]
-    return squash(np.hypot(*panned / links.size), 1.0)
+def usual_errors(links: LinkGeometry) -> Values:
+    """The gap in frames and on a very long scale; how far objects move in it, and motion errs."""
+    spreads = [links.spreads[kind][links.cues.axes[0]] for kind in (MOVE, ONE_END, BOTH_ENDS)]
+    return [squash(links.steps, 2), squash(links.gap, 15), *np.log(spreads) / 3]
 
 
 @LINKS.add
-def aspect(links: LinkGeometry) -> Values:
-    """Width over height."""
-    return squash(links.size[X] / links.size[Y], 0.5)
+def camera_move(links: LinkGeometry) -> Values:
+    """How far the camera moved the picture during the gap, in box sizes and in images."""
+    cues, way = links.cues, np.hypot(*links.pan)
+    size = np.sqrt(cues.detections.boxes[links.rows[TAIL], W:].prod(1))
+    return [squash(way / size, 1.0), squash(way / max(cues.scene.width, cues.scene.height), 0.3)]
 
 
 @LINKS.each(tail=TAIL, head=HEAD)
-def quality(end: int, links: LinkGeometry) -> Values:
-    """The tracklet's seconds, boxes and mean score; its end's score, crowding and roughness."""
-    tracklets, members, rows = links.tracklets, links.ends[end][1], links.rows[end]
+def tracklet(end: int, links: LinkGeometry) -> Values:
+    """Its seconds and boxes; its mean score, and that score's worth in this video."""
+    tracklets, members = links.tracklets, links.members[end]
     return [
         squash(tracklets.seconds[members], 0.5),
+        squash(tracklets.seconds[members], 5.0),
         squash(tracklets.sizes[members], 2),
-        tracklets.confidence[members],
-        links.cues.detections.scores[rows],
-        links.cues.crowding[rows, OVERLAP],
-        links.cues.crowding[rows, HIDDEN],
-        squash(links.lines[MIDDLE][end][ROUGHNESS], 0.08),
+        tracklets.confidence[members] / links.cues.sure_score,
+        tracklets.reliability[members],
+    ]
+
+
+@LINKS.each(tail=TAIL, head=HEAD)
+def box(end: int, links: LinkGeometry) -> Values:
+    """The score, crowding and size of the box at the gap, and the roughness that leads to it."""
+    cues, rows = links.cues, links.rows[end]
+    return [
+        cues.detections.scores[rows] / cues.sure_score,
+        *cues.crowding[rows][:, [OVERLAP, HIDDEN, OUTSCORED]].T,
+        squash(cues.log_sizes[rows], 0.7),
+        squash(links.lines[MIDDLE, end, ROUGHNESS], 3 * cues.motion.jitter),
     ]
 
 
 @LINKS.add
 def overlap(links: LinkGeometry) -> Values:
     """Intersection over union of the two boxes at the gap."""
-    return iou(*(links.cues.detections.boxes[rows] for rows in links.rows))
+    return iou(*links.cues.detections.boxes[links.rows])
 
 
 @LINKS.add
 def same_path(links: LinkGeometry) -> Values:
     """Whether the problem over boxes put the two on one path."""
-    tail, head = (links.paths[rows] for rows in links.rows)
+    tail, head = links.paths[links.rows]
     return (tail == head) & (tail >= 0)
 
 
 @LINKS.add
-def upright_move(links: LinkGeometry) -> Values:
-    """The move sideways and upwards."""
-    return [squash(np.abs(links.move[X]), 1.0), squash(np.abs(links.move[Y]), 0.2)]
-
-
-@LINKS.each(near=NEAR, middle=MIDDLE, far=FAR, image=IMAGE)
-def upright_misses(fit: int, links: LinkGeometry) -> Values:
-    """How far the tail's, the head's and their mean motion miss; the change of speed and size."""
-    (tail, head), size, gap = links.lines[fit], links.size, links.gap.astype(np.float32)
-    move, speeds = (head[:W] - tail[:W]) / size, [end[VX : VY + 1] / size for end in (tail, head)]
-    errors = [move - speed * gap for speed in (*speeds, (speeds[TAIL] + speeds[HEAD]) / 2)]
-    return [
-        *np.vstack(squash(np.abs([*errors, speeds[HEAD] - speeds[TAIL]]), _UPRIGHT_ERRORS)),
-        *squash(np.abs(head[W : H + 1] - tail[W : H + 1]) / size, 0.2),
-    ]
-
-
-@LINKS.each(tail=TAIL, head=HEAD)
-def sideways_exit(end: int, links: LinkGeometry) -> Values:
-    """The sideways speed towards the other end; the way and the speed to the image's side."""
-    return [
-        squash(links.lines[MIDDLE][end][VX] / links.size[X] * np.sign(links.move[X]), 1.0),
-        squash(links.tracklets.borders[links.ends[end]], 0.5),
-        squash(links.tracklets.outward_speeds[links.ends[end]], 1.0),
-    ]
-
-
-@LINKS.add
-def upright_perspective(links: LinkGeometry) -> Values:
-    """Whether growth goes on as before, and lowers the feet while the head stays put."""
-    (tail, head), height = links.lines[MIDDLE], links.size[Y]
-    growth = (head[H] - tail[H]) / height
-    return [
-        squash(np.abs(growth - (tail[VH] + head[VH]) / 2 * links.gap / height), 0.15),
-        *(squash((links.move[Y] + side * growth / 2) * np.sign(growth), 0.1) for side in (-1, 1)),
-    ]
-
-
-@LINKS.add
-def cover_in_gap(links: LinkGeometry) -> Values:
-    """Whether others hide the straight way between the two, or stand right on it."""
-    cues, (tail, head) = links.cues, links.lines[NEAR]
-    first, last = (cues.detections.frames[rows] for rows in links.rows)
-    samples = []
-    for share in (0.25, 0.5, 0.75):
-        frames = np.rint(first + share * (last - first)).astype(np.int64)
-        states = (tail[:VX] + share * (head[:VX] - tail[:VX])).T.astype(np.float64, "C")
-        states[:, :2] += cues.offsets[frames]
-        samples.append(cues.crowd.around(frames, cornered(states)))
-    cover = np.stack(samples) * (last - first > 1)[:, None]
-    return [*cover.mean(0).T, cover[..., HIDDEN].min(0), cover[..., OVERLAP].max(0)]
+def same_tracklet(links: LinkGeometry) -> Values:
+    """Whether the two boxes at the gap lie on one sure tracklet."""
+    return np.equal(*links.cues.tracklets[links.rows])

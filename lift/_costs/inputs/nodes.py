@@ -4,8 +4,9 @@ import numpy as np
 
 from lift._costs.inputs.table import Values, squash
 from lift._costs.inputs.video import with_video
-from lift._features.motion.lines import ROUGHNESS, H, W, X, Y
-from lift._features.tracklets import END, START, Tracklets
+from lift._features.motion.lines import ROUGHNESS, H, W, box_sizes
+from lift._features.surroundings import Surroundings
+from lift._features.tracklets import END, MIDDLE, START
 
 REAL, STARTS, ENDS = range(3)  # the network's outputs
 
@@ -13,8 +14,9 @@ REAL, STARTS, ENDS = range(3)  # the network's outputs
 class Nodes:
     """The tracklets that enter a level."""
 
-    def __init__(self, tracklets: Tracklets, levels_done: int) -> None:
-        self.cues, self.tracklets, self.levels_done = tracklets.cues, tracklets, levels_done
+    def __init__(self, around: Surroundings, levels_done: int) -> None:
+        self.around, self.cues, self.tracklets = around, around.cues, around.tracklets
+        self.levels_done = levels_done
 
     def __len__(self) -> int:
         return len(self.tracklets)
@@ -31,9 +33,10 @@ def levels_done(nodes: Nodes) -> Values:
 
 @NODES.add
 def time_to_video_ends(nodes: Nodes) -> Values:
-    """Seconds from the video's start, and to its end."""
-    scene, (first, last) = nodes.cues.scene, nodes.tracklets.frames
-    return squash(np.array([first - 1, scene.length - last]) / scene.fps, 0.5)
+    """Seconds from the start of its first shot, and to the end of its last."""
+    camera, (first, last) = nodes.cues.camera, nodes.tracklets.frames
+    frames = np.array([first - camera.shot_ends(first)[0], camera.shot_ends(last)[1] - last])
+    return squash(frames / nodes.cues.scene.fps, 0.5)
 
 
 @NODES.add
@@ -62,29 +65,50 @@ def crowding(nodes: Nodes) -> Values:
 
 
 @NODES.add
-def upright_size(nodes: Nodes) -> Values:
-    """How its height and its shape depart from the video's usual ones."""
-    states, mean = nodes.cues.states, nodes.tracklets.mean
-    height, shape = np.log(states[:, H]), np.log(states[:, W] / states[:, H])
-    height, shape = (mean(values) - np.median(values) for values in (height, shape))
-    return [squash(height, 0.7), squash(np.abs(shape), 0.3)]
+def reliability(nodes: Nodes) -> Values:
+    """How often boxes of its scores last in this video; its score against a plainly seen one's."""
+    return [nodes.tracklets.reliability, nodes.tracklets.confidence / nodes.cues.sure_score]
 
 
 @NODES.add
-def upright_travel(nodes: Nodes) -> Values:
-    """From its start to its end, in heights."""
-    lines = nodes.tracklets.lines[1]
-    travelled = np.hypot(*(lines[END, :, k] - lines[START, :, k] for k in (X, Y)))
-    return squash(travelled / lines[..., H].mean(0), 1.0)
+def size(nodes: Nodes) -> Values:
+    """Its size against the video's and against its place's, and how unusual its shape is."""
+    cues, mean = nodes.cues, nodes.tracklets.mean
+    shape = mean(np.log(cues.states[:, W] / cues.states[:, H])) - cues.log_aspect
+    sizes = mean(cues.log_sizes), mean(cues.size_excess)
+    return [*squash(np.array(sizes), 0.5), squash(np.abs(shape), 0.3)]
 
 
 @NODES.add
-def roughness(nodes: Nodes) -> Values:
-    """The scatter of its boxes about a line, at its ends."""
-    return squash(nodes.tracklets.lines[1][..., ROUGHNESS].mean(0), 0.08)
+def travel(nodes: Nodes) -> Values:
+    """From its start to its end; its speed and roughness against the video's; its company."""
+    tracklets, motion, lines = nodes.tracklets, nodes.cues.motion, nodes.tracklets.lines[MIDDLE]
+    way = np.hypot(*(lines[END, :, :W] - lines[START, :, :W]).T) / box_sizes(lines).mean(0)
+    return [
+        squash(way, 1.5),
+        squash(way / tracklets.seconds, 0.3 * motion.speed),
+        squash(tracklets.traits[:, -1], 0.5 * motion.speed),
+        squash(lines[..., ROUGHNESS].mean(0), 3 * motion.jitter),
+        squash(tracklets.seconds, 5.0),
+        squash(nodes.around.company, 1.0),
+    ]
+
+
+@NODES.each(start=START, end=END)
+def exit(end: int, nodes: Nodes) -> Values:
+    """The way and the speed out of the image; how often tracks end there; the nearest neighbour."""
+    tracklets, around, axes = nodes.tracklets, nodes.around, nodes.cues.axes
+    missing = around.full_population - around.population[tracklets.frames[end] + 2 * end - 1]
+    return [
+        *squash(tracklets.room[end].T[axes], 0.5),
+        *squash(tracklets.outward_speeds[end].T[axes], 1.0),
+        squash(around.doors[end], 1.0),
+        squash(missing, 2.0),
+        1 / (1 + around.neighbours[1][end, :, 0]),
+    ]
 
 
 @NODES.add
-def sideways_exits(nodes: Nodes) -> Values:
-    """From each end, the way to the image's side; then the speed towards it."""
-    return [*squash(nodes.tracklets.borders, 0.5), *squash(nodes.tracklets.outward_speeds, 1.0)]
+def turnover(nodes: Nodes) -> Values:
+    """How often the video's tracks end, and how often at a border."""
+    return np.array([squash(nodes.around.turnover, 0.15), nodes.around.border_share])[:, None]

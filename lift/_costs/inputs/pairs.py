@@ -1,4 +1,4 @@
-"""Inputs that describe a pair of boxes. Times are in seconds and distances in box sizes."""
+"""Inputs that describe a pair of boxes. Errors are measured by what is usual in the video."""
 
 from functools import cached_property
 
@@ -11,7 +11,10 @@ from lift._costs.pairs import Pairs
 from lift._data import Array
 from lift._features.cues import Cues
 from lift._features.motion.crowding import OUTSCORED, OVERLAP
-from lift._features.motion.lines import SPAN, VX, VY, W, X, Y
+from lift._features.motion.lines import SPAN, VX, VY, W
+from lift._features.motion.model import AREA, GROWTH, MOVE, ONE_END, SWERVE
+
+USUAL = 2.5  # spreads at which an error's input is 0.5
 
 
 class PairGeometry:
@@ -19,23 +22,44 @@ class PairGeometry:
 
     def __init__(self, cues: Cues, pairs: Pairs) -> None:
         self.cues, self.pairs, self.rows = cues, pairs, np.stack([pairs.tails, pairs.heads])
-        self.seconds = cues.times[pairs.heads] - cues.times[pairs.tails]
-        self.tail, self.head = (cues.states[rows].T for rows in self.rows)
-        self.lines = [cues.lines[rows].T for rows in self.rows]
+        self.seconds = (pairs.gaps / cues.scene.fps).astype(np.float32)
+        self.tail, self.head = self.at_ends(cues.states)
         self.size = (self.tail[W:] + self.head[W:]) / 2
         self.move, self.growth = np.split(self.head - self.tail, 2)
+        self.unit = np.sqrt(self.size[0] * self.size[1])
 
     def __len__(self) -> int:
         return len(self.pairs)
 
+    def at_ends(self, table: Array) -> Array:
+        """(2, k, m) the tails' and the heads' rows of an (n, k) table, in float32."""
+        low, high = (self.pairs.tails[0], self.pairs.heads.max() + 1) if len(self) else (0, 0)
+        columns = table[low:high].T.astype(np.float32, "C")
+        return columns.take(self.rows - low, axis=1).swapaxes(0, 1)
+
+    @cached_property
+    def spreads(self) -> Array:
+        classes = self.cues.detections.classes[self.pairs.tails]
+        return self.cues.motion.spreads(self.pairs.gaps, classes)
+
+    @cached_property
+    def lines(self) -> Array:
+        return self.at_ends(self.cues.lines)
+
     @cached_property
     def misses(self) -> Array:
-        """(2, 2, m) what is left of the move after the linear motion of the tail, and the head."""
-        move = self.lines[1][:W] - self.lines[0][:W]
-        return np.stack([move - line[VX : VY + 1] * self.seconds for line in self.lines])
+        """(2, 2, m) the miss of the tail's motion, and of the head's, in spreads."""
+        move = self.lines[1, :W] - self.lines[0, :W]
+        misses = move - self.lines[:, VX : VY + 1] * self.seconds
+        return misses / (self.unit * self.spreads[ONE_END])
+
+    @cached_property
+    def growths(self) -> Array:
+        """(2, m) of width and height, in spreads."""
+        return np.abs(self.growth) / (self.size * self.spreads[GROWTH])
 
 
-PAIRS = with_video(PairGeometry)
+PAIRS = with_video(PairGeometry, "jitter")
 
 
 @PAIRS.add
@@ -45,9 +69,16 @@ def gap(pairs: PairGeometry) -> Values:
 
 
 @PAIRS.add
-def line_spans(pairs: PairGeometry) -> Values:
-    """The time over which each box's velocity was fitted."""
-    return [squash(line[SPAN], 0.2) for line in pairs.lines]
+def usual_errors(pairs: PairGeometry) -> Values:
+    """The gap in frames; how far objects move in it, and how far their motion misses."""
+    spreads, axis = pairs.spreads, pairs.cues.axes[0]
+    return [1 / pairs.pairs.gaps, *(squash(spreads[k][axis], 0.3) for k in (MOVE, ONE_END))]
+
+
+@PAIRS.add
+def line_frames(pairs: PairGeometry) -> Values:
+    """The frames over which each box's velocity was fitted."""
+    return squash(pairs.lines[:, SPAN], 3 / pairs.cues.scene.fps)
 
 
 @PAIRS.add
@@ -59,46 +90,38 @@ def scores(pairs: PairGeometry) -> Values:
 @PAIRS.add
 def crowding(pairs: PairGeometry) -> Values:
     """Each box's best overlap with another, then how much of it a stronger box covers."""
-    return [pairs.cues.crowding[rows, k] for k in (OVERLAP, OUTSCORED) for rows in pairs.rows]
-
-
-@PAIRS.add
-def aspect(pairs: PairGeometry) -> Values:
-    """Width over height."""
-    return squash(pairs.size[X] / pairs.size[Y], 0.5)
+    both = pairs.at_ends(pairs.cues.crowding)
+    return [*both[:, OVERLAP], *both[:, OUTSCORED]]
 
 
 @PAIRS.add
 def overlaps(pairs: PairGeometry) -> Values:
     """Intersection over union without the camera's motion, and with it."""
-    first, second = pairs.cues.offsets[pairs.cues.detections.frames[pairs.rows]]
-    moves = pairs.move, pairs.move + second.T - first.T
-    return [iou_apart(move, pairs.tail[W:], pairs.head[W:]) for move in moves]
+    both = (pairs.tail, pairs.head), pairs.at_ends(pairs.cues.image_states)
+    return [iou_apart(head[:W] - tail[:W], tail[W:], head[W:]) for tail, head in both]
 
 
 @PAIRS.add
-def upright_move(pairs: PairGeometry) -> Values:
-    """The paper's sideways speed in widths; then the move sideways, of the top and the bottom."""
-    (dx, dy), (width, height) = pairs.move, pairs.size
-    return [
-        squash(np.abs(dx / pairs.seconds / np.minimum(pairs.tail[W], pairs.head[W])), 3.0),
-        squash(np.abs(dx / width), 0.4),
-        *(squash(np.abs((dy + side * pairs.growth[Y] / 2) / height), 0.1) for side in (-1, 1)),
-    ]
+def move(pairs: PairGeometry) -> Values:
+    """Along each axis, the move of the centre and of the edge that moves less."""
+    centre, usual = np.abs(pairs.move), pairs.unit * pairs.spreads[MOVE] * USUAL
+    edge = np.abs(centre - np.abs(pairs.growth) / 2)
+    return [row for way in (centre, edge) for row in squash(way, usual)[pairs.cues.axes]]
 
 
 @PAIRS.add
-def upright_misses(pairs: PairGeometry) -> Values:
-    """How far each box's motion misses the other, sideways and upwards; the change of speed."""
-    misses = np.abs(pairs.misses / pairs.size)
-    change = np.abs((pairs.lines[1][VX] - pairs.lines[0][VX]) / pairs.size[X])
-    return [*squash(misses[:, X], 0.4), *squash(misses[:, Y], 0.1), squash(change, 1.0)]
+def misses(pairs: PairGeometry) -> Values:
+    """How far each box's motion misses the other along each axis, and the change of velocity."""
+    change = np.abs(pairs.lines[1, VX : VY + 1] - pairs.lines[0, VX : VY + 1]).sum(0)
+    swerve = squash(change, pairs.unit * pairs.spreads[SWERVE] * USUAL)
+    return [*squash(np.abs(pairs.misses), USUAL)[:, pairs.cues.axes].reshape(4, -1), swerve]
 
 
 @PAIRS.add
-def upright_growth(pairs: PairGeometry) -> Values:
-    """The change of height, and of width."""
-    return squash(np.abs(pairs.growth / pairs.size)[::-1], np.array([[0.15], [0.25]]))
+def growth(pairs: PairGeometry) -> Values:
+    """The change of size along each axis, and of area, which a turn leaves alone."""
+    area = np.abs((pairs.growth / pairs.size).sum(0)) / (2 * pairs.spreads[AREA])
+    return [*squash(pairs.growths, USUAL)[pairs.cues.axes], squash(area, USUAL)]
 
 
 @PAIRS.add
@@ -108,9 +131,8 @@ def same_tracklet(pairs: PairGeometry) -> Values:
 
 
 @PAIRS.add
-def upright_affinity(pairs: PairGeometry) -> Values:
+def affinity(pairs: PairGeometry) -> Values:
     """How well motion and size fit, and the lead of that over each box's best rival."""
-    miss, growth = np.abs(pairs.misses.sum(0) / 2), np.abs(pairs.growth)
-    misfit = (miss[X] + growth[X] / 4) / pairs.size[X] + (miss[Y] + growth[Y]) / pairs.size[Y]
-    fit = (1 - squash(misfit, 0.5)).astype(np.float32).astype(np.float64)
+    misfit = np.abs(pairs.misses[0] + pairs.misses[1]).sum(0) / 2 + pairs.growths.sum(0) / 2
+    fit = 1 - squash(misfit, 3 * USUAL)
     return [fit, *(fit - rival for rival in pairs.pairs.best_rivals(fit, 0.0))]

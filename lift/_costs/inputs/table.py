@@ -21,25 +21,34 @@ class InputTable(Generic[_Items]):
 
     def __init__(self) -> None:
         self.functions: dict[str, Callable[[_Items], Values]] = {}
+        self.retired: dict[str, Callable[[_Items], Values]] = {}
+        """Those that only stored models name: no new model is trained on them."""
 
     def add(self, function: _Input) -> _Input:
         """Decorator: an input with the function's name."""
         self.functions[function.__name__] = function
         return function
 
-    def each(self, **variants: Any) -> Callable[[_Input], _Input]:
+    def retire(self, function: _Input) -> _Input:
+        """Decorator: like `add`, for an input that new models do without."""
+        self.retired[function.__name__] = function
+        return function
+
+    def each(self, retired: bool = False, **variants: Any) -> Callable[[_Input], _Input]:
         """Decorator: an input `<variant>_<function>` for each value of its first argument."""
 
         def add(function: _Input) -> _Input:
+            functions = self.retired if retired else self.functions
             for prefix, value in variants.items():
-                self.functions[f"{prefix}_{function.__name__}"] = partial(function, value)
+                functions[f"{prefix}_{function.__name__}"] = partial(function, value)
             return function
 
         return add
 
     def values(self, items: _Items, names: Iterable[str] | None = None) -> Array:
-        """(n, k) float32: the columns of the named inputs, or of all."""
-        parts = [np.atleast_2d(self.functions[name](items)) for name in names or self.functions]
+        """(n, k) float32: the columns of the named inputs, or of all that are not retired."""
+        known = self.functions | self.retired
+        parts = [np.atleast_2d(known[name](items)) for name in names or self.functions]
         columns, start = np.empty((sum(map(len, parts)), len(items)), np.float32), 0
         for part in parts:
             columns[start : start + len(part)] = part

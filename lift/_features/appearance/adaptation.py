@@ -1,6 +1,6 @@
 """Fitting descriptors to one video, without labels.
 
-Crops of one safe tracklet show one object. Whatever varies among them, such as pose and
+Crops of one sure tracklet show one object. Whatever varies among them, such as pose and
 background, says little about identity, and is scaled down. What still varies then is kept.
 """
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from lift._data import Array, Detections
 from lift._features.motion.crowding import HIDDEN, Crowd
+from lift._features.motion.perspective import learn_perspective
 
 # Adaptation needs about this many crops, so a short clip is sampled more densely.
 _ENOUGH_CROPS = 1000
@@ -26,7 +27,8 @@ def choose_crops(
     )
     slots, phase = np.divmod(frames - frames[first][tracklets], step)
     off_centre = np.abs(phase - step // 2)
-    crowd = Crowd(frames, detections.boxes, detections.scores, frames[-1])
+    near = learn_perspective(detections.boxes).side
+    crowd = Crowd(frames, detections.boxes, detections.scores, frames[-1], near)
     hidden = crowd.among(np.arange(len(frames)))
     order = np.lexsort((off_centre, hidden[:, HIDDEN].round(1), slots, tracklets))
     opens_slot = (np.diff(tracklets[order], prepend=-1) != 0) | (

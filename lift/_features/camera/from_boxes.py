@@ -2,69 +2,113 @@
 
 import numpy as np
 
-from lift._boxes import overlap
-from lift._data import Array, Detections, frame_starts
-from lift._kernel import kernel
+from lift._boxes import centres, overlap
+from lift._data import Array, Detections, Scene, frame_starts
+from lift._kernel import inner_kernel, kernel
 
 _MIN_VOTERS = 3  # fewer boxes show their own motion, not the camera's
 _MAX_VOTERS = 32  # bounds the time in a crowd
+_BEND_SECONDS = 0.3  # a pan changes within this; a jolt shows from one frame to the next
+_LEAST_STRAIGHTENING = 0.1
 _GOOD_FIT = 0.7  # mean overlap at which no other shift is tried
 _BETTER_FIT = 0.05  # by which another shift must win, so that jitter does not decide
 _CONFIDENT = 0.5  # weaker boxes are as likely false, and do not vote
 _PARTNER_IOU = 0.5
-_SAME_HEIGHT = 0.85, 1.18  # ratios between which two boxes may show one object
+_SAME_AREA = 1.4  # the ratio within which two boxes may show one object
+_JOLT = 0.75  # the longest, as a share of a box's width and height together
 
 
 def box_shifts(detections: Detections, length: int) -> Array:
     """(length + 1, 2): the boxes' common displacement from frame f - 1 to frame f."""
     confident = detections.take(detections.scores >= _CONFIDENT)
-    return _common_shifts(confident.boxes, frame_starts(confident.frames, length))
-
-
-@kernel
-def _common_shifts(boxes: Array, starts: Array) -> Array:
-    shifts = np.zeros((len(starts) - 1, 2))
-    for frame in range(2, len(shifts)):
-        first, middle, stop = starts[frame - 1], starts[frame], starts[frame + 1]
-        if min(middle - first, stop - middle) < _MIN_VOTERS:
-            continue
-        voters = np.arange(first, middle, 1 + (middle - first - 1) // _MAX_VOTERS)
-        fit, moves = _follow(boxes, voters, middle, stop, shifts[frame - 1])
-        if fit < _GOOD_FIT:
-            # A jolt. Each pair of nearby boxes of one size proposes a shift.
-            for a in voters[:: 1 + len(voters) // 8]:
-                for b in range(middle, stop):
-                    proposal = boxes[b, :2] - boxes[a, :2]
-                    alike = _SAME_HEIGHT[0] < boxes[a, 3] / boxes[b, 3] < _SAME_HEIGHT[1]
-                    if alike and np.abs(proposal).sum() < boxes[a, 3]:
-                        other_fit, other_moves = _follow(boxes, voters, middle, stop, proposal)
-                        if other_fit > fit + _BETTER_FIT:
-                            fit, moves = other_fit, other_moves
-        if len(moves) >= _MIN_VOTERS:
-            for axis in range(2):
-                ranked = np.sort(moves[:, axis])
-                trim = (len(ranked) + 1) // 4
-                shifts[frame, axis] = ranked[trim : len(ranked) - trim].mean()
+    shifts, moves = np.zeros((length + 1, 2)), np.empty((2, _MAX_VOTERS))
+    _common_shifts(confident.boxes, frame_starts(confident.frames, length), moves, shifts)
     return shifts
 
 
+def camera_shifts(detections: Detections, tracklets: Array, scene: Scene) -> Array:
+    """The `box_shifts` if they are the camera's, and otherwise zeros.
+
+    Traffic and herds share a velocity too. Only a camera makes everything swerve at once, so that
+    taking its motion out straightens the sure `tracklets`.
+    """
+    shifts = box_shifts(detections, scene.length)
+    return shifts * (straightening(detections, tracklets, shifts, scene.fps) > _LEAST_STRAIGHTENING)
+
+
+def straightening(detections: Detections, tracklets: Array, shifts: Array, fps: float) -> float:
+    """The share of the tracklets' bends that `shifts` take out, beyond each one's own vote."""
+    order = np.argsort(tracklets, kind="stable")
+    order = order[detections.scores[order] >= _CONFIDENT]
+    boxes, frames = detections.boxes[order], detections.frames[order]
+    keys, offsets = (tracklets[order] << 32) + frames, np.cumsum(shifts, axis=0)[frames]
+    sizes, voters, best = np.sqrt(boxes[:, 2] * boxes[:, 3]), np.bincount(frames)[frames], 0.0
+    for lag in {1, max(1, round(_BEND_SECONDS * fps))}:
+        rows = np.flatnonzero(keys[2 * lag :] - keys[: -2 * lag] == 2 * lag) + lag
+        rows = rows[voters[rows] >= _MIN_VOTERS]
+        if not len(rows):
+            continue
+        before, after = (
+            np.hypot(*(places[rows - lag] - 2 * places[rows] + places[rows + lag]).T) / sizes[rows]
+            for places in (centres(boxes), centres(boxes) - offsets)
+        )
+        limit = np.quantile(before, 0.97) + 1e-3
+        by_chance = np.minimum(before, limit) ** 2 * (1 - 1 / voters[rows])
+        left = (np.minimum(after, limit) ** 2).sum() + 1e-9
+        best = max(best, 1 - left / (by_chance.sum() + 1e-9))
+    return best
+
+
 @kernel
+def _common_shifts(boxes: Array, starts: Array, moves: Array, shifts: Array) -> None:
+    for frame in range(2, len(shifts)):
+        first, middle, stop = starts[frame - 1], starts[frame], starts[frame + 1]
+        if middle - first < _MIN_VOTERS or stop - middle < _MIN_VOTERS:
+            continue
+        step = 1 + (middle - first - 1) // _MAX_VOTERS
+        dx, dy = shifts[frame - 1, 0], shifts[frame - 1, 1]
+        fit, found = _follow(boxes, first, middle, stop, step, dx, dy, moves)
+        if fit < _GOOD_FIT:
+            # A jolt. Each pair of nearby boxes of one size proposes a shift.
+            for a in range(first, middle, step * (1 + (middle - first) // step // 8)):
+                for b in range(middle, stop):
+                    x, y = boxes[b, 0] - boxes[a, 0], boxes[b, 1] - boxes[a, 1]
+                    ratio = boxes[a, 2] * boxes[a, 3] / (boxes[b, 2] * boxes[b, 3])
+                    near = abs(x) + abs(y) < (boxes[a, 2] + boxes[a, 3]) * _JOLT
+                    if near and 1 / _SAME_AREA < ratio < _SAME_AREA:
+                        other = _follow(boxes, first, middle, stop, step, x, y, moves)[0]
+                        if other > fit + _BETTER_FIT:
+                            fit, dx, dy = other, x, y
+            found = _follow(boxes, first, middle, stop, step, dx, dy, moves)[1]
+        trim = (found + 1) // 4
+        for rank in range(trim, found - trim if found >= _MIN_VOTERS else 0):
+            for axis in range(2):
+                shifts[frame, axis] += moves[axis, rank] / (found - 2 * trim)
+
+
+@inner_kernel
 def _follow(
-    boxes: Array, voters: Array, first: int, stop: int, shift: Array
-) -> tuple[float, Array]:
-    """The voters' mean best overlap after `shift`, and the moves of those who found a partner."""
-    moves = np.empty((len(voters), 2))
-    found, total = 0, 0.0
-    for a in voters:
-        best, partner = 0.0, -1
-        for b in range(first, stop):
-            share = overlap(boxes, a, b, shift[0], shift[1])
+    boxes: Array, first: int, middle: int, stop: int, step: int, dx: float, dy: float, moves: Array
+) -> tuple[float, int]:
+    """The voters' mean best overlap after a shift, and how many found a partner.
+
+    Their moves are sorted into `moves`, for each axis.
+    """
+    found, voters, total = 0, 0, 0.0
+    for a in range(first, middle, step):
+        best, partner = 0.0, first
+        for b in range(middle, stop):
+            share = overlap(boxes, a, b, dx, dy)
             if share > best:
                 best, partner = share, b
-        total += best
+        total, voters = total + best, voters + 1
         if best > _PARTNER_IOU:
             for axis in range(2):
                 growth = boxes[partner, axis + 2] - boxes[a, axis + 2]
-                moves[found, axis] = boxes[partner, axis] - boxes[a, axis] + growth / 2
+                move, rank = boxes[partner, axis] - boxes[a, axis] + growth / 2, found
+                while rank > 0 and moves[axis, rank - 1] > move:
+                    moves[axis, rank] = moves[axis, rank - 1]
+                    rank -= 1
+                moves[axis, rank] = move
             found += 1
-    return total / len(voters), moves[:found]
+    return total / voters, found

@@ -4,6 +4,7 @@ import numpy as np
 
 from lift._boxes import shared_length
 from lift._data import Array, frame_starts
+from lift._features.motion.perspective import SIDES
 from lift._kernel import kernel
 
 # Columns of `Crowd.around` and `Crowd.among`.
@@ -14,13 +15,19 @@ class Crowd:
     """Boxes, in any order, that may overlap others.
 
     Answers are (n, 3): the best intersection over union; the share covered by boxes that stand
-    nearer, with their feet lower in the image; and the largest share covered by a stronger box.
+    nearer, towards the `near` side of the image; and the largest share covered by a stronger box.
+    Where no side is known to be near, either of two boxes hides the other half the time.
     """
 
-    def __init__(self, frames: Array, boxes: Array, scores: Array, length: int) -> None:
+    def __init__(self, frames: Array, boxes: Array, scores: Array, length: int, near: str) -> None:
         order = np.argsort(frames, kind="stable")
         self._places, self._frames = np.argsort(order), frames[order]
-        self._indexed = frame_starts(self._frames, length), boxes[order], scores[order]
+        self._indexed = (
+            frame_starts(self._frames, length),
+            boxes[order],
+            scores[order],
+            *map(float, SIDES[near]),
+        )
 
     def around(self, frames: Array, boxes: Array) -> Array:
         """For boxes that are not of the crowd."""
@@ -34,8 +41,10 @@ class Crowd:
 
 @kernel
 def _crowding(
-    frames: Array, boxes: Array, own_rows: Array, starts: Array, others: Array, scores: Array
-) -> Array:
+    frames: Array, boxes: Array, own_rows: Array,
+    starts: Array, others: Array, scores: Array,
+    near_x: float, near_y: float,
+) -> Array:  # fmt: skip
     result = np.zeros((len(frames), 3))
     for i in range(len(frames)):
         x, y, w, h = boxes[i, 0], boxes[i, 1], boxes[i, 2], boxes[i, 3]
@@ -48,8 +57,9 @@ def _crowding(
             shared *= shared_length(others[j, 1] - y + (other_h - h) / 2, h, other_h)
             union = w * h + other_w * other_h - shared
             result[i, OVERLAP] = max(result[i, OVERLAP], shared / union)
-            if others[j, 1] + other_h > y + h:
-                visible *= 1 - shared / (w * h)
+            lead = near_x * (others[j, 0] - x) + near_y * (others[j, 1] - y)
+            lead += (near_x > 0) * (other_w - w) + (near_y > 0) * (other_h - h)
+            visible *= 1 - shared / (w * h) * (0.5 if lead == 0 else 1.0 * (lead > 0))
             if own_rows[i] < 0 or scores[j] > scores[own_rows[i]]:
                 result[i, OUTSCORED] = max(result[i, OUTSCORED], shared / (w * h))
         result[i, HIDDEN] = 1 - visible

@@ -42,6 +42,8 @@ def digest(*parts: object) -> str:
             feed(code_digest(part.__module__, part.__qualname__))
         elif is_dataclass(part):
             feed([getattr(part, field.name) for field in fields(part)])
+        elif isinstance(part, dict):
+            feed(sorted(part.items()))
         elif isinstance(part, list | tuple):
             hasher.update(f"[{len(part)}".encode())
             for item in part:
@@ -103,6 +105,9 @@ class Store:
 def _packed(value: object, name: str, arrays: Arrays) -> object:
     """The layout of `value` as JSON. Its arrays go into `arrays`, under names from `name`."""
     if isinstance(value, np.ndarray):
+        name = next(
+            (known for known, array in arrays.items() if array is value), name
+        )  # store once
         arrays[name] = value
         return {"array": name}
     if isinstance(value, tuple | list):

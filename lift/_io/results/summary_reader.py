@@ -52,6 +52,9 @@ class Summary(Versioned):
     """Runs of boxes that the tracker added: id, first frame, last frame."""
     questions: list[Question] = Field(default=[], fail_fast=True)
     classes: list[_Class] = Field(default=[], fail_fast=True)
+    cuts: list[FrameNumber] = Field(default=[], fail_fast=True)
+    camera: list[tuple[FrameNumber, float, float, float, float]] = Field(default=[], fail_fast=True)
+    """Samples of a moving camera's path: frame, log zoom, roll, and offset in x and y."""
     points: bool = False
     fps: float | None = None
     frame_shift: int = 0

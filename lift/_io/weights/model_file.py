@@ -15,6 +15,7 @@ from lift._io.files.atomic import replacing
 
 FORMAT = 2
 SHIPPED = Path(str(files("lift") / "_costs" / "default.safetensors"))
+GENERATED = SHIPPED.with_name("generated.safetensors")
 
 
 class NetworkCard(BaseModel):

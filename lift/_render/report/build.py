@@ -41,13 +41,14 @@ def _data(subject: Subject, earlier: Constraints) -> dict[str, object]:
     shapes = tracks.boxes[:, 2] / np.maximum(tracks.boxes[:, 3], 1)
     gallery = Gallery(scene, float(np.clip(np.median(shapes) if len(tracks) else 0, 0.5, 1.5)))
     questions, carried = question_entries(subject, gallery, earlier)
-    solution = None
+    solution, middle = None, (scene.length + 1) // 2
     if summary is not None and None not in (summary.gap, summary.lower_bound):
         solution = summary.model_dump(include={"objective", "lower_bound", "gap"})
     data = {
         "name": subject.name,
         "scene": {key: getattr(scene, key) for key in ("fps", "length", "width", "height")},
         "pauses": scene.pauses,
+        "steadied": bool(summary and summary.camera),
         "classes": Counter(subject.classes.values()).most_common(),
         "boxes": len(tracks),
         "filled": int((tracks.rows == FILLED).sum()),
@@ -56,12 +57,12 @@ def _data(subject: Subject, earlier: Constraints) -> dict[str, object]:
         if truth is None
         else score(truth, tracks, scene.length, None, subject.by_distance).metrics,
         "counts": timeline.counts(subject),
-        "tracks": timeline.track_entries(subject, gallery),
+        "tracks": timeline.track_entries(subject, gallery, middle),
         "switches": None if truth is None else timeline.switch_entries(subject, gallery),
         "questions": questions,
         "carried": carried,
         "constraints_file": {"format": constraints.FORMAT, "name": _answers_name(subject.name)},
-        "backdrop": gallery.backdrop((scene.length + 1) // 2),
+        "backdrop": gallery.backdrop(middle),
     }
     return data | {"images": gallery.encode(subject.frames)}
 

@@ -56,7 +56,7 @@ def _side(subject: Subject, gallery: Gallery, place: Place, direction: int) -> E
         outward = subject.rows_between(track, min(frame, reach), max(frame, reach))[::direction]
         beyond = outward[len(outward) // 3 + 1 :]
         crops += strip(subject, gallery, beyond, int(_CONTEXT_WIDTH / gallery.aspect))
-        trail = path_points(subject.tracks.boxes[outward], 1 + len(outward) // 20)
+        trail = path_points(subject.boxes_seen_in(frame, outward), 1 + len(outward) // 20)
     return {
         "frame": frame,
         "box": place[1],

@@ -18,7 +18,8 @@ _COUNT_POINTS = 600
 _SWITCHES = 150
 
 
-def track_entries(subject: Subject, gallery: Gallery) -> list[Entry]:
+def track_entries(subject: Subject, gallery: Gallery, backdrop: int) -> list[Entry]:
+    """Paths are drawn over the frame `backdrop`."""
     tracks, groups = subject.tracks, subject.rows_by_id
     switched = np.zeros(len(tracks), bool)
     switched[subject.switches[:, 1]] = True
@@ -31,7 +32,7 @@ def track_entries(subject: Subject, gallery: Gallery) -> list[Entry]:
             "colour": track_colour(track),
             "runs": _runs(tracks.frames[rows], tracks.rows[rows] == FILLED),
             "switches": tracks.frames[rows[switched[rows]]].tolist(),
-            "path": path_points(tracks.boxes[rows], stride),
+            "path": path_points(subject.boxes_seen_in(backdrop, rows), stride),
             "crops": strip(subject, gallery, rows, strip_lengths.get(track, 0)),
         }
         for track, rows in groups.items()

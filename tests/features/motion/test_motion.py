@@ -3,11 +3,12 @@ import pytest
 from box_scenes import cues_of, detections_of, owners, walker
 
 from lift._features.camera.from_boxes import box_shifts
-from lift._features.motion.crowding import HIDDEN, OVERLAP
-from lift._features.motion.lines import VX, VY, safe_tracklets
+from lift._features.motion.crowding import HIDDEN, OVERLAP, Crowd
+from lift._features.motion.lines import VX, VY
+from lift._features.motion.sure import sure_tracklets
 
 
-def test_safe_tracklets_end_where_people_meet():
+def test_sure_tracklets_end_where_people_meet():
     people = walker(range(1, 51), 0, speed=4), walker(range(1, 51), 200, speed=-4)
     cues = cues_of(*people)
     who = owners(cues, *people)
@@ -18,8 +19,8 @@ def test_safe_tracklets_end_where_people_meet():
     assert first[0] != first[-1]
 
 
-def test_safe_tracklets_do_not_cross_a_missed_frame():
-    labels = safe_tracklets(detections_of(walker([1, 2, 4, 5], 0)), 30)
+def test_sure_tracklets_do_not_cross_a_missed_frame():
+    labels = sure_tracklets(detections_of(walker([1, 2, 4, 5], 0)), 30)
     assert labels.tolist() == [0, 0, 1, 1]
 
 
@@ -38,7 +39,11 @@ def test_velocity_is_in_pixels_a_second(fps):
     assert cues.lines[fps, [VX, VY]] == pytest.approx([60, 0], rel=0.05)
 
 
-def test_only_the_farther_of_two_people_is_hidden():
-    cues = cues_of(walker([1], 0, y=0, speed=0), walker([1], 20, y=20, speed=0))
-    assert cues.crowding[:, HIDDEN] == pytest.approx([0.4, 0])
-    assert cues.crowding[:, OVERLAP] == pytest.approx([0.25, 0.25])
+@pytest.mark.parametrize(
+    ("near", "hidden"), [("bottom", [0.4, 0]), ("left", [0, 0.4]), ("unknown", [0.2, 0.2])]
+)
+def test_only_the_farther_of_two_boxes_is_hidden(near, hidden):
+    found = detections_of(walker([1], 0, y=0, speed=0), walker([1], 20, y=20, speed=0))
+    crowding = Crowd(found.frames, found.boxes, found.scores, 1, near).among(np.arange(2))
+    assert crowding[:, HIDDEN] == pytest.approx(hidden)
+    assert crowding[:, OVERLAP] == pytest.approx([0.25, 0.25])

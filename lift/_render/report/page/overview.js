@@ -68,7 +68,13 @@ function showPaths() {
   const path = ({ id, colour, path: points }) =>
     svg("a", { href: `#track-${id}`, tabindex: -1 },
       svg("title", {}, `Track ${id}`), svg("polyline", { points, colour }));
-  fill(byId("paths"), { viewBox: `0 0 ${width} ${height}` }, [
+  // A camera that moves saw more than the backdrop shows: up to one more picture on each side.
+  const [[left, right], [top, bottom]] = [width, height].map((side, axis) => {
+    const points = report.steadied ? report.tracks.flatMap((track) => track.path) : [];
+    const reach = (pick, start) => points.reduce((far, point) => pick(far, point[axis]), start);
+    return [Math.max(reach(Math.min, 0), -side), Math.min(reach(Math.max, side), 2 * side)];
+  });
+  fill(byId("paths"), { viewBox: `${left} ${top} ${right - left} ${bottom - top}` }, [
     backdrop ? svg("image", { href: backdrop.src, width, height }) : [],
     report.tracks.map(path),
   ]);

@@ -1,29 +1,18 @@
-"""Inputs of the networks that correct log-odds: by appearance, matched points and rivals."""
+"""Inputs of the networks that correct log-odds by what the frames show."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from lift._costs.inputs.scored import Scored, ScoredLinks, link_gap, log_odds
 from lift._costs.inputs.table import InputTable, Values, squash
-from lift._costs.links import Links, best_rivals, gap_seconds
-from lift._costs.pairs import Pairs, similarities
+from lift._costs.links import best_rivals
+from lift._costs.pairs import Pairs
 from lift._data import Array
 from lift._features.cues import Cues
+from lift._features.likeness import similarities
 from lift._features.motion.crowding import HIDDEN
-from lift._features.tracklets import END, START, WHOLE, Tracklets
-
-_NO_RIVAL = -8.0  # log-odds
-
-
-@dataclass(frozen=True)
-class Scored:
-    """Items with the log-odds that the earlier networks gave them."""
-
-    log_odds: Array
-
-    def __len__(self) -> int:
-        return len(self.log_odds)
+from lift._features.tracklets import END, START
 
 
 @dataclass(frozen=True)
@@ -50,33 +39,11 @@ class MatchedPairs(Scored):
     matches: Array  # (m, 14) from `match_features`
 
 
-@dataclass(frozen=True)
-class ScoredLinks(Scored):
-    tracklets: Tracklets
-    links: Links
-
-    @property
-    def ends(self) -> Array:
-        """(2, m) the tails and the heads."""
-        return np.stack([self.links.tails, self.links.heads])
-
-    @property
-    def embedded(self) -> Array:
-        """Which have embeddings on both sides."""
-        return self.tracklets.embeddings[WHOLE].any(1)[self.ends].all(0)
-
-
 PAIR_APPEARANCE, MATCHES = InputTable[ScoredPairs](), InputTable[MatchedPairs]()
-LINK_APPEARANCE, RIVALS = InputTable[ScoredLinks](), InputTable[ScoredLinks]()
-
-
-@PAIR_APPEARANCE.add
-@MATCHES.add
-@LINK_APPEARANCE.add
-@RIVALS.add
-def log_odds(items: Any) -> Values:
-    """What the earlier networks said."""
-    return squash(items.log_odds, 4)
+LINK_APPEARANCE = InputTable[ScoredLinks]()
+for table in (PAIR_APPEARANCE, MATCHES, LINK_APPEARANCE):
+    table.add(log_odds)
+LINK_APPEARANCE.add(link_gap)
 
 
 @PAIR_APPEARANCE.add
@@ -95,7 +62,8 @@ def pair_hidden(scored: ScoredPairs) -> Values:
 def pair_similarity(scored: ScoredPairs) -> Values:
     """The similarity, its lead over each box's best rival, and the paper's ratio to the best."""
     assert scored.cues.visual is not None
-    similarity = similarities(scored.cues.visual.embeddings, *scored.crops)
+    embeddings, (first, second) = scored.cues.visual.embeddings, scored.crops
+    similarity = similarities(embeddings, first, embeddings, second)
     rivals, positive = scored.pairs.best_rivals(similarity, 0.0), np.maximum(similarity, 0)
     ratio = positive / np.maximum(np.maximum(positive, rivals[0]), 0.05)
     return [similarity, *(similarity - rival for rival in rivals), ratio]
@@ -120,13 +88,6 @@ def match_overlaps(matched: MatchedPairs) -> Values:
 
 
 @LINK_APPEARANCE.add
-@RIVALS.add
-def link_gap(scored: ScoredLinks) -> Values:
-    """The time between the two tracklets."""
-    return squash(gap_seconds(scored.tracklets, scored.links), 1.0)
-
-
-@LINK_APPEARANCE.add
 def link_visibility(scored: ScoredLinks) -> Values:
     """The shorter and the longer time seen, the larger share hidden, and the lower score."""
     tracklets, ends = scored.tracklets, scored.ends
@@ -138,23 +99,43 @@ def link_visibility(scored: ScoredLinks) -> Values:
 @LINK_APPEARANCE.add
 def link_similarity(scored: ScoredLinks) -> Values:
     """The similarity of the whole tracklets and of their ends, and its lead over the rivals."""
-    tracklets, (tails, heads), count = scored.tracklets, scored.ends, len(scored.tracklets)
-    lengths = np.linalg.norm(tracklets.embeddings, axis=2)
-    unit = (tracklets.embeddings / np.maximum(lengths, 1e-9)[..., None]).reshape(3 * count, -1)
-    whole = similarities(unit, WHOLE * count + tails, WHOLE * count + heads)
-    near = similarities(unit, END * count + tails, START * count + heads)
+    whole, near = (
+        scored.likeness.between(*scored.ends),
+        scored.likeness.between(*scored.ends, (END, START)),
+    )
     both = (whole + near) / 2
-    return [whole, near, *np.sort(both - best_rivals(tracklets, scored.links, both, 0.1)[:2], 0)]
+    return [
+        whole,
+        near,
+        *np.sort(both - best_rivals(scored.tracklets, scored.links, both, 0.1)[:2], 0),
+    ]
 
 
-@RIVALS.add
-def durations(scored: ScoredLinks) -> Values:
-    """How long each tracklet is seen."""
-    return squash(scored.tracklets.seconds[scored.ends], 0.5)
+@LINK_APPEARANCE.add
+def distinctness(scored: ScoredLinks) -> Values:
+    """How alike one object looks in this video, how alike two do, and the spread of the latter."""
+    return np.array([scored.likeness.same, *scored.likeness.different])[:, None]
 
 
-@RIVALS.add
-def rivals(scored: ScoredLinks) -> Values:
-    """The log-odds of the best links that this one would rule out, and its lead over them."""
-    best = best_rivals(scored.tracklets, scored.links, scored.log_odds, _NO_RIVAL)
-    return [*squash(best, 3), *squash(scored.log_odds - best[:2], 2)]
+@LINK_APPEARANCE.add
+def calibrated_similarity(scored: ScoredLinks) -> Values:
+    """The similarity in spreads above two objects', against one's, and against known impostors'."""
+    likeness, (mean, spread) = scored.likeness, scored.likeness.different
+    whole = likeness.between(*scored.ends)
+    return [
+        squash((whole - mean) / spread, 3),
+        squash((whole - mean) / max(likeness.same - mean, 0.05), 1),
+        *squash(whole - np.sort(likeness.impostors[scored.ends], 0), 0.3),
+    ]
+
+
+@LINK_APPEARANCE.add
+def link_span(scored: ScoredLinks) -> Values:
+    """The gap and the shorter time seen in long terms, and whether a cut lies between the two."""
+    tracklets, (tails, heads) = scored.tracklets, scored.ends
+    last, first = tracklets.frames[END, tails], tracklets.frames[START, heads]
+    return [
+        squash((first - last) / tracklets.cues.scene.fps, 15),
+        squash(tracklets.seconds[scored.ends].min(0), 4),
+        tracklets.across_cut(tails, heads),
+    ]

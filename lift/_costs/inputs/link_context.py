@@ -1,0 +1,104 @@
+"""Inputs on what surrounds a link: borders, other objects, and the video's comings and goings."""
+
+import numpy as np
+
+from lift._boxes import areas, intersection
+from lift._costs.inputs.links import HEAD, LINKS, TAIL, LinkGeometry
+from lift._costs.inputs.pairs import USUAL
+from lift._costs.inputs.table import Values, squash
+from lift._data import Array
+from lift._features.motion.crowding import HIDDEN, OVERLAP
+from lift._features.motion.lines import VX
+from lift._features.motion.model import MOVE
+from lift._features.tracklets import QUICK
+
+_SHARES = np.array([[0.25], [0.5], [0.75]])  # of the gap, at which it is looked into
+
+
+def _in_gap(links: LinkGeometry) -> tuple[Array, Array]:
+    """(3 m,) frames within the gap, and (3 m, 4) boxes on the straight way across it."""
+    tail, head = links.lines[QUICK, :, :VX]
+    frames = np.rint(links.frames[TAIL] + _SHARES * links.steps).astype(np.int64).ravel()
+    states = (tail.T + _SHARES[..., None] * (head - tail).T).reshape(-1, 4)
+    return frames, links.cues.camera.seen(frames, states)
+
+
+@LINKS.add
+def cover_in_gap(links: LinkGeometry) -> Values:
+    """Whether others hide the straight way between the two, or stand right on it."""
+    cover = links.cues.crowd.around(*_in_gap(links)).reshape(3, -1, 3) * (links.steps > 1)[:, None]
+    return [*cover.mean(0).T, cover[..., HIDDEN].min(0), cover[..., OVERLAP].max(0)]
+
+
+@LINKS.add
+def out_of_view(links: LinkGeometry) -> Values:
+    """The share of that straight way which the camera did not show."""
+    boxes, scene = _in_gap(links)[1], links.cues.scene
+    shown = intersection(boxes, np.array([0, 0, scene.width, scene.height])) / areas(boxes)
+    return 1 - shown.reshape(3, -1).mean(0)
+
+
+@LINKS.each(tail=TAIL, head=HEAD)
+def exit(end: int, links: LinkGeometry) -> Values:
+    """Along each axis, the way and the speed out of the image; how often tracks end there."""
+    tracklets, axes = links.tracklets, links.cues.axes
+    return [
+        *squash(links.at_ends(tracklets.room)[end, axes], 0.5),
+        *squash(links.at_ends(tracklets.outward_speeds)[end, axes], 1.0),
+        squash(links.at_ends(links.around.doors)[end], 1.0),
+    ]
+
+
+@LINKS.add
+def departures(links: LinkGeometry) -> Values:
+    """How far out of the image each end's own motion would have led it during the gap."""
+    tracklets, gap = links.tracklets, np.maximum(links.gap, 0)
+    ways = links.at_ends(tracklets.outward_speeds) * gap - links.at_ends(tracklets.room)
+    return squash(ways.max(1) - 1, 1.5)
+
+
+@LINKS.add
+def turnover(links: LinkGeometry) -> Values:
+    """How often tracks end, how often at a border, and how steady the number of objects is."""
+    around = links.around
+    steadiness = (around.population[1:-1].mean() + 0.5) / (around.full_population + 1)
+    return np.array([squash(around.turnover, 0.15), around.border_share, steadiness])[:, None]
+
+
+@LINKS.add
+def vacancy(links: LinkGeometry) -> Values:
+    """How many objects are missing from the full count, just after the tail and before the head."""
+    around = links.around
+    missing = around.full_population - around.population[links.frames + np.array([[1], [-1]])]
+    return squash(missing, 2.0)
+
+
+@LINKS.add
+def usual_flow(links: LinkGeometry) -> Values:
+    """How far the motion that is usual in the two places misses, and how strong it is."""
+    way = links.at_ends(links.around.flow).mean(0) * links.gap
+    move = links.moves[QUICK]
+    miss = np.abs(move - way) / (np.abs(move) + np.abs(way) + 0.1)
+    return [miss, squash(np.abs(way), links.spreads[MOVE].max(0))]
+
+
+@LINKS.each(tail=TAIL, head=HEAD)
+def neighbours(end: int, links: LinkGeometry) -> Values:
+    """How near they are; how far their moves miss; whether the nearest reaches the other end."""
+    around, cues, sign = links.around, links.cues, 1 - 2 * end
+    rows, distances = (links.at_ends(table)[end] for table in around.neighbours)
+    moves, seen = around.moves(rows, links.frames[1 - end])
+    weights = (rows >= 0) * (0.2 + seen) / (1 + distances)
+    common = sign * (weights * moves).sum(0) / (weights.sum(0) + 1e-3) / links.unit
+    own, nearest = (
+        cues.states[r, 0] + 1j * cues.states[r, 1] for r in (links.rows[1 - end], rows[0])
+    )
+    apart = np.abs(nearest + moves[0] - own) / links.unit
+    move = links.moves[QUICK]
+    return [
+        *1 / (1 + distances[:2]),
+        seen.mean(0),
+        squash(np.abs(move - common), USUAL * links.spreads[MOVE].max(0)),
+        np.abs(move - common) / (np.abs(move) + np.abs(common) + 0.1),
+        seen[0] / (1 + apart),
+    ]

@@ -1,0 +1,112 @@
+"""How alike one video's tracklets look, and what that is worth there."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from lift._data import Array
+from lift._features.appearance.adaptation import unit_rows
+from lift._features.cues import Cues
+from lift._features.tracklets import END, START, WHOLE, Tracklets
+
+_COMPANIONS = 24  # later tracklets that each is compared with
+_LONG_SECONDS = 2.5  # the two ends of such a tracklet share no crops to speak of
+_PRIOR_PAIRS = 3
+_PRIOR_SAME, _PRIOR_DIFFERENT, _PRIOR_SPREAD = 0.6, 0.1, 0.2
+_SHRINKAGE = 1.0
+_BATCH = 4096
+
+
+class Likeness:
+    """Similarities of tracklets, with yardsticks from pairs whose truth is known without labels.
+
+    Two tracklets that are seen together show two objects, and a long tracklet's ends show one.
+    Where those two kinds look alike, as with one team or one species, appearance is worth little.
+    """
+
+    def __init__(self, tracklets: Tracklets) -> None:
+        self.tracklets = tracklets
+        lengths = np.linalg.norm(tracklets.embeddings, axis=2)
+        self.lengths = lengths[WHOLE]  # 0 without a crop; near 1 if all its crops agree
+        self._units = tracklets.embeddings / np.maximum(lengths, 1e-9)[..., None]
+
+    def between(
+        self, first: Array, second: Array, parts: tuple[int, int] = (WHOLE, WHOLE)
+    ) -> Array:
+        """The cosine similarity of these `parts` of pairs of tracklets."""
+        return similarities(self._units[parts[0]], first, self._units[parts[1]], second)
+
+    @cached_property
+    def same(self) -> float:
+        """The usual similarity of one object's views, some seconds apart."""
+        spans = np.diff(self.tracklets.frames, axis=0)[0] / self.tracklets.cues.scene.fps
+        long = np.flatnonzero((spans >= _LONG_SECONDS) & (self.lengths > 0))
+        total = self.between(long, long, (START, END)).sum() + _PRIOR_PAIRS * _PRIOR_SAME
+        return float(total / (len(long) + _PRIOR_PAIRS))
+
+    @cached_property
+    def different(self) -> tuple[float, float]:
+        """The mean and the spread of the similarity of two objects."""
+        first, second, similarity = self._together
+        seconds = np.minimum(*self.tracklets.seconds[[first, second]])
+        weights = seconds / (seconds + 1)
+        total = weights.sum() + _PRIOR_PAIRS
+        mean = (weights @ similarity + _PRIOR_PAIRS * _PRIOR_DIFFERENT) / total
+        variance = (weights @ (similarity - mean) ** 2 + _PRIOR_PAIRS * _PRIOR_SPREAD**2) / total
+        return float(mean), float(np.sqrt(variance))
+
+    @cached_property
+    def impostors(self) -> Array:
+        """(t,) each one's greatest similarity to a tracklet that is known to be another object."""
+        *pair, similarity = self._together
+        best = np.full(len(self.tracklets), self.different[0])
+        for members in pair:
+            np.maximum.at(best, members, similarity)
+        return best
+
+    @cached_property
+    def _together(self) -> tuple[Array, Array, Array]:
+        tracklets = self.tracklets
+        seen = np.flatnonzero((self.lengths > 0) & (tracklets.sizes > 2))
+        first, second = np.divmod(np.arange(len(seen) * _COMPANIONS), _COMPANIONS)
+        inside = first + second + 1 < len(seen)
+        first, second = seen[first[inside]], seen[(first + second + 1)[inside]]
+        starts, ends = tracklets.frames
+        together = np.minimum(ends[first], ends[second]) - starts[second] >= 2
+        first, second = first[together], second[together]
+        return first, second, self.between(first, second)
+
+
+def similarities(vectors: Array, rows: Array, others: Array, other_rows: Array) -> Array:
+    """The dot products of `vectors[rows]` and `others[other_rows]`; 0 where either row is -1."""
+    products = np.empty(len(rows))
+    for start in range(0, len(rows), _BATCH):
+        batch = slice(start, start + _BATCH)
+        products[batch] = np.einsum("nd,nd->n", vectors[rows[batch]], others[other_rows[batch]])
+    return products * ((rows >= 0) & (other_rows >= 0))
+
+
+def readapted(cues: Cues, labels: Array) -> Cues:
+    """With embeddings in which whatever varies along these tracks is scaled down.
+
+    The first adaptation saw only a second or two of each object. Long tracks also show how it
+    changes as it turns, and passes through light and shade.
+    """
+    if cues.visual is None or not cues.has_appearance or not cues.learns:
+        return cues
+    embeddings, owners = cues.visual.embeddings, labels[cues.visual.embedded]
+    points, (_, owners, sizes) = (
+        embeddings[owners >= 0].astype(np.float64),
+        np.unique(owners[owners >= 0], return_inverse=True, return_counts=True),
+    )
+    freedom, dimensions = len(points) - len(sizes), points.shape[1]
+    if freedom < 2 * dimensions:
+        return cues
+    sums = np.zeros((len(sizes), dimensions))
+    np.add.at(sums, owners, points)
+    residuals = points - (sums / sizes[:, None])[owners]
+    variances, axes = np.linalg.eigh(residuals.T @ residuals)
+    variances = np.maximum(variances, 0) / max(variances.mean(), 1e-12)
+    whitening = axes / np.sqrt(variances + _SHRINKAGE + 10 * dimensions / freedom)
+    return cues.updated(visual=replace(cues.visual, embeddings=unit_rows(embeddings @ whitening)))
