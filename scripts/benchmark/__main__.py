@@ -10,8 +10,9 @@ from scripts.benchmark.bench import Bench
 from scripts.benchmark.camera import camera_table
 from scripts.benchmark.classes import classes_table
 from scripts.benchmark.detector import detector_table
-from scripts.benchmark.first_run import FIRST_RELEASE, first_run_table
+from scripts.benchmark.first_run import FIRST_RELEASE, first_run_table, release_table
 from scripts.benchmark.horizon import horizon_table
+from scripts.benchmark.objects import objects_table
 from scripts.benchmark.page import fill, keep, kept, markdown
 from scripts.benchmark.peers import peers_table
 from scripts.benchmark.plot import plot_speed
@@ -24,6 +25,7 @@ from scripts.benchmark.windows import windows_table
 PARTS = {
     "peers": peers_table,
     "accuracy": accuracy_table,
+    "objects": objects_table,
     "horizon": horizon_table,
     **{name: partial(variants_table, rows) for name, rows in TABLES.items()},
     "classes": classes_table,
@@ -31,6 +33,7 @@ PARTS = {
     "questions": questions_table,
     "speed": speed_table,
     "first-run": first_run_table,
+    "release": release_table,
     "exact": exact_table,
     "windows": windows_table,
     "detector": detector_table,
@@ -44,11 +47,15 @@ _PATH = click.Path(path_type=Path)
 @click.option("--data", type=_PATH, default="data/reference", help="See data/README.md.")
 @click.option("--out", type=_PATH, default="out", help="Holds folds/ and benchmark/.")
 @click.option("--page", type=_PATH, default="docs/benchmarks.md", help="The page to fill in.")
-@click.option("--against", default=FIRST_RELEASE, help="For first-run: a checkout or a revision.")
+@click.option(
+    "--against", default=FIRST_RELEASE, help="A checkout or a revision to time lift against."
+)
 def main(parts: tuple[str, ...], data: Path, out: Path, page: Path, against: str) -> None:
     """Measure PARTS, or all of them. `page` measures nothing and only fills in the page."""
     bench = Bench(data, out / "benchmark", out / "folds")
-    measures = PARTS | {"first-run": partial(first_run_table, against=against)}
+    measures = PARTS | {
+        name: partial(PARTS[name], against=against) for name in ("first-run", "release")
+    }
     for name, measure in measures.items():
         if name in parts or not parts:
             click.echo(f"Measuring {name}", err=True)

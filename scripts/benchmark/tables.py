@@ -39,6 +39,12 @@ ACCURACY = [
     Row("DanceTrack", ("DanceTrack/*",), (), {"HOTA": 52.0}),
 ]
 
+OBJECT_SETS = (
+    "Zebrafish", "Flies", "GMOT-simulated", "KITTI-rrc", "KITTI-pointrcnn", "UAVDT-simulated",
+    "SportsMOT-simulated", "KITTI-rrc-slow", "MOT17-yolox-slow", "DanceTrack-slow",
+)  # fmt: skip
+PANNING, FISH = ("MOT17-panning/*",), ("Zebrafish/*",)
+
 
 def _set(*assignments: str) -> tuple[str, ...]:
     return tuple(word for assignment in assignments for word in ("--set", assignment))
@@ -50,6 +56,14 @@ _VI, _VE = "visual.interpolate=true", "visual.extrapolate=true"
 _STATIC, _UNFILLED = "post.fill=linear_if_static", "post.fill=none"
 
 TABLES = {
+    "identity": [
+        Row("MOT17-panning", PANNING),
+        Row("MOT17-panning", PANNING, _set("link.reidentify=false")),
+        Row("MOT17-panning", PANNING, _set("reid.enabled=false")),
+        Row("MOT17-panning", PANNING, (NO_IMAGES,)),
+        Row("Zebrafish", FISH),
+        Row("Zebrafish", FISH, ("--count", "5")),
+    ],
     "presets": [
         Row("the nine", NINE),
         Row("the nine", NINE, ("--config", "accurate"), {"IDF1": 76.4, "MOTA": 69.0}),

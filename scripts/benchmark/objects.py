@@ -1,0 +1,34 @@
+"""Other objects and slow cameras: the default, and what each of two things adds to it."""
+
+from statistics import fmean
+
+from scripts.benchmark.bench import Bench, Table
+from scripts.benchmark.tables import OBJECT_SETS, Row
+
+_VARIANTS = {
+    "lift": (),
+    "Without learning from the video": ("--set", "costs.learn_from_video=false"),
+    "Generated scenes alone": ("--model", "generated"),
+}
+
+
+def objects_table(bench: Bench) -> Table:
+    columns = {
+        heading: [bench.held_out(Row(name, (f"{name}/*",), flags)) for name in OBJECT_SETS]
+        for heading, flags in _VARIANTS.items()
+    }
+    table = [
+        {"Set": name}
+        | {
+            h: "{HOTA:.1f} / {IDF1:.1f} / {IDSW:,}".format(**column[k])
+            for h, column in columns.items()
+        }
+        for k, name in enumerate(OBJECT_SETS)
+    ]
+    means = {
+        heading: " / ".join(
+            f"{fmean(part[key] for part in column):.1f}" for key in ("HOTA", "IDF1")
+        )
+        for heading, column in columns.items()
+    }
+    return [*table, {"Set": "Mean"} | means]
