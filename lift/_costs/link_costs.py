@@ -12,7 +12,9 @@ from lift._costs.inputs.scored import ScoredLinks
 from lift._costs.links import Links, gap_seconds
 from lift._costs.network import Model
 from lift._data import Array
+from lift._features.classes import voted_classes
 from lift._features.surroundings import Surroundings
+from lift._features.tracklets import Tracklets
 
 _BATCH = 20_000  # links whose inputs are in memory at once
 # Whoever was away for long may come back anywhere, so geometry cannot overrule a plain likeness.
@@ -38,12 +40,13 @@ def corrected_log_odds(around: Surroundings, links: Links, geometry: Array, mode
 
 
 def scored_links(around: Surroundings, links: Links, geometry: Array) -> ScoredLinks:
-    """The links with the log-odds of their `geometry`, unless they cross a cut."""
+    """The links with the log-odds of their classes and, unless they cross a cut, `geometry`."""
     across = around.tracklets.across_cut(links.tails, links.heads)
     if around.cues.has_appearance:
         away = gap_seconds(around.tracklets, links) >= _AWAY_SECONDS
         geometry = np.where(away, np.maximum(geometry, _RETURN), geometry)
-    return ScoredLinks(np.where(across, _ACROSS_CUT, geometry), around, links)
+    log_odds = np.where(across, _ACROSS_CUT, geometry) + _from_classes(around.tracklets, links)
+    return ScoredLinks(log_odds, around, links)
 
 
 def with_appearance(scored: ScoredLinks, model: Model) -> ScoredLinks:
@@ -57,3 +60,14 @@ def with_appearance(scored: ScoredLinks, model: Model) -> ScoredLinks:
 def knows_only_walkers(model: Model) -> bool:
     """Whether it is of format 1, which never saw a wide gate, a review or a very long link."""
     return "link" in model and not LINKS.retired.keys().isdisjoint(model["link"].inputs)
+
+
+def _from_classes(tracklets: Tracklets, links: Links) -> Array | float:
+    """Below zero where the two tracklets vote for different classes."""
+    evidence, found, rows = tracklets.cues.class_evidence, tracklets.cues.detections, tracklets.rows
+    if evidence is None:
+        return 0.0
+    votes = voted_classes(tracklets.labels, evidence.classes[rows], found.scores[rows])
+    ends = np.stack([links.tails, links.heads])
+    firsts = tracklets.bounds[ends]
+    return evidence.against(votes[firsts], tracklets.sizes[ends], found.classes[rows[firsts[0]]])

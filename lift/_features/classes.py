@@ -1,10 +1,12 @@
 """Classes as evidence: which of them a video confuses, and which one a track has.
 
 No stage links boxes of different classes. So the stages are given groups of confused classes in
-place of classes, and each track's own class is voted on afterwards.
+place of classes, and each track's own class is voted on afterwards. Within a group, a
+difference of classes counts against a link as much as the video shows that it should.
 """
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -24,6 +26,10 @@ _MOSTLY = 0.8  # of a tracklet's boxes; objects that only pass each other are tw
 _BOTH_BELIEVED = 1.5  # sum of two twins' scores; rival names for one object share their belief
 _LASTING_SECONDS = 1.0
 _LEAST_CONFUSION = 1 / 500  # of the rarer class's boxes; tracklets slip about this often
+_SIZES = np.array([1, 2, 4, 8, 16])  # of the runs of boxes whose votes are compared
+_STRONGEST = (
+    -2.5
+)  # log-odds; after a gap, an object's class changes more often than along a tracklet
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,49 @@ class Grouping:
 
     detections: Detections  # `classes` are groups
     classes: Array  # (n,)
+
+
+@dataclass(frozen=True)
+class ClassEvidence:
+    """Each box's own class, and how much a difference of classes weighs in this video."""
+
+    classes: Array  # (n,)
+    log_odds: Array  # (groups, sizes) from 0 down, by the size of the shorter tracklet
+
+    @classmethod
+    def of(cls, grouping: Grouping, tracklets: Array) -> Self | None:
+        """From sure `tracklets`, or None if no group has several classes.
+
+        A tracklet is cut into runs of each size. The odds are those of how often two runs half a
+        tracklet apart vote differently, against how often the runs of two objects would. Closer
+        runs would overrate the classes, since a detector keeps to an error for a while.
+        """
+        groups, scores = grouping.detections.classes, grouping.detections.scores
+        if len(np.unique(groups)) == len(np.unique(grouping.classes)):
+            return None
+        rows, count = np.argsort(tracklets, kind="stable"), groups.max() + 1
+        owners = tracklets[rows]
+        places = np.arange(len(rows)) - np.searchsorted(owners, owners)
+        lengths = np.bincount(owners)[owners]
+        log_odds = np.zeros((count, len(_SIZES)))
+        for column, size in enumerate(_SIZES):
+            starts = places % size == 0
+            votes = voted_classes(np.cumsum(starts), grouping.classes[rows], scores[rows])
+            runs = np.flatnonzero(starts & (places + size <= lengths))
+            apart = size * ((lengths[runs] // size + 1) // 2)
+            paired, group = places[runs] >= apart, groups[rows[runs]]
+            changes = np.bincount(
+                group, paired & (votes[runs] != votes[runs - apart * paired]), count
+            )
+            expected = np.bincount(group, paired, count) * _diversity(votes[runs], group, count)
+            log_odds[:, column] = np.log((changes + 1) / (expected + 1))
+        log_odds = np.minimum.accumulate(log_odds, axis=1)  # more boxes never say less
+        return cls(grouping.classes, log_odds.clip(_STRONGEST, 0))
+
+    def against(self, votes: Array, sizes: Array, groups: Array) -> Array:
+        """The log-odds of links, from their ends' (2, k) votes and sizes, and their groups."""
+        columns = np.searchsorted(_SIZES, sizes.min(axis=0), side="right") - 1
+        return np.where(votes[0] == votes[1], 0.0, self.log_odds[groups, columns])
 
 
 def group_classes(
@@ -109,3 +158,10 @@ def _confused_groups(pairs: Array, boxes: Array) -> Array:
     often = counts >= _LEAST_CONFUSION * np.minimum(boxes[low], boxes[high])
     graph = coo_array((counts[often], (low[often], high[often])), (len(boxes), len(boxes)))
     return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def _diversity(votes: Array, groups: Array, count: int) -> Array:
+    """For each group, the chance that two of its votes differ."""
+    _, first, tallies = np.unique(votes, return_index=True, return_counts=True)
+    shares = tallies / np.bincount(groups, minlength=count)[groups[first]]
+    return 1 - np.bincount(groups[first], shares**2, count)

@@ -10,6 +10,7 @@ import numpy as np
 from lift._boxes import centred
 from lift._data import Array, Detections, Scene, frame_starts
 from lift._features.camera.path import CameraPath
+from lift._features.classes import ClassEvidence
 from lift._features.motion.crowding import HIDDEN, OVERLAP, Crowd
 from lift._features.motion.lines import VX, VY, Trajectories, box_sizes
 from lift._features.motion.model import MOVE, ONE_END, MotionModel, learn_motion, prior_motion
@@ -37,6 +38,7 @@ class Cues:
     perspective: Perspective
     motion: MotionModel
     score_reliability: Array  # (10,) by tenth of the score: the share of boxes that last
+    class_evidence: ClassEvidence | None = None
 
     def relearned(self, labels: Array) -> "Cues":
         """With the motion and the scores' worth that tracklets of these labels show; -1 is none."""

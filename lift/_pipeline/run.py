@@ -22,7 +22,7 @@ from lift._detect.filter import filter_detections
 from lift._errors import LiftError
 from lift._features.camera.from_boxes import camera_shifts
 from lift._features.camera.path import CameraPath
-from lift._features.classes import Grouping, group_classes, voted_classes
+from lift._features.classes import ClassEvidence, Grouping, group_classes, voted_classes
 from lift._features.cues import Cues, camera_path, learn_cues
 from lift._features.motion.sure import sure_tracklets
 from lift._features.tracklets import Tracklets
@@ -75,6 +75,18 @@ class Run:
 
     @cached_property
     def grouping(self) -> Grouping:
+        clock, settings = self.clock, self.settings
+        inputs = clock.in_ticks(self._filtered), clock.scene.fps, settings.classes
+        grouping = self._cached(
+            "filter",
+            (inputs, settings.filter),
+            lambda: group_classes(*inputs, settings.filter.max_iou),
+        )
+        found = grouping.detections
+        return replace(grouping, detections=replace(found, frames=clock.frames[found.frames]))
+
+    @cached_property
+    def _filtered(self) -> Detections:
         with self.stopwatch("detect"):
             found = self._found()
         settings = self.settings.filter
@@ -83,12 +95,11 @@ class Run:
         )
         if len(found):
             _log.info("%s: %s", self.context.sequence.name, decision)
-        inputs = kept, self.context.sequence.scene.fps, self.settings.classes, settings.max_iou
-        return self._cached("filter", inputs, lambda: group_classes(*inputs))
+        return kept
 
     @cached_property
     def clock(self) -> Clock:
-        return Clock.of(self.context.sequence.scene, self.detections.frames)
+        return Clock.of(self.context.sequence.scene, self._filtered.frames)
 
     @cached_property
     def cues(self) -> Cues:
@@ -108,7 +119,9 @@ class Run:
             (clock.scene, found, tracklets, camera, learns),
             lambda: learn_cues(clock.scene, found, tracklets, camera, None, learns),
         )
-        return replace(cues, visual=visual)
+        weighed = self.settings.classes.mode == "evidence"
+        evidence = ClassEvidence.of(self.grouping, cues.tracklets) if weighed else None
+        return replace(cues, visual=visual, class_evidence=evidence)
 
     @cached_property
     def problem(self) -> BlockedProblem:

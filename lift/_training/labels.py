@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from lift._boxes import iou_matrix, match_by_frame, shared_frames
-from lift._data import Array, Columns, Detections, GroundTruth
+from lift._data import REGION, Array, Columns, Detections, GroundTruth
+from lift._io.boxes.mot17 import has_mot17_classes
 
 NOBODY = -1
-_PEOPLE = (-1, 1, 2, 7, 8, 12)  # MOTChallenge's classes for people, scored or not
+_PEOPLE = (1, 2, 7, 8, 12)  # MOTChallenge's classes for people, scored or not
 _LOOSE_IOU = 0.3  # a poor box still shows a person, and should be linked to them
 _AMBIGUITY = 0.05
 
@@ -22,8 +23,10 @@ class Labels(Columns):
 
 
 def people(truth: GroundTruth) -> GroundTruth:
-    """The rows that show people, with ids from 0."""
-    truth = truth.take(np.isin(truth.classes, _PEOPLE))
+    """The rows to learn from, with ids from 0: MOT17's people, or else every labelled object."""
+    if has_mot17_classes(truth.classes, truth.considered):
+        truth = truth.take(np.isin(truth.classes, _PEOPLE))
+    truth = truth.take(truth.classes != REGION)
     ids = np.unique(truth.ids, return_inverse=True)[1]
     return GroundTruth(truth.frames, ids, truth.boxes, truth.considered, truth.classes)
 

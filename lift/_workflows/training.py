@@ -156,8 +156,8 @@ class Training:
         clip = Clip.of(self.video(item), run.cues, truth) if len(truth) else None
         if clip is None or np.nansum(clip.labels.hits) < _LEAST_MATCHES:
             raise LiftError(
-                f"{item.ground_truth}: fewer than {_LEAST_MATCHES} detections match a label of "
-                "class 1 or -1. Check that the labels belong to this sequence, or leave it out."
+                f"{item.ground_truth}: fewer than {_LEAST_MATCHES} detections match a label. "
+                "Check that the labels belong to this sequence, or leave it out."
             )
         return run, clip
 

@@ -6,8 +6,17 @@ import pytest
 
 from lift._api.tracking import track
 from lift._config.classes import ClassSettings
+from lift._costs.link_costs import scored_links
+from lift._costs.links import Links
 from lift._data import Detections
-from lift._features.classes import group_classes
+from lift._features.classes import ClassEvidence, Grouping, group_classes
+from lift._features.surroundings import Surroundings
+from lift._features.tracklets import Tracklets
+from lift._io.files.store import Store
+from lift._io.sequences.memory import sequence_from
+from lift._io.settings import load_settings
+from lift._pipeline.context import Context
+from lift._pipeline.run import Run
 
 FRAMES = np.arange(1, 101)
 EVIDENCE = ClassSettings()
@@ -83,6 +92,50 @@ def test_classes_that_are_never_confused_are_never_linked():
     boxes = pd.concat([mover("person", FRAMES[:50]), mover("dog", FRAMES[53:])])
     assert track(boxes, fps=25)["id"].nunique() == 2
     assert track(boxes, fps=25, config={"classes.mode": "ignore"})["id"].nunique() == 1
+
+
+def weights(classes):
+    """The log-odds of different votes by size, for tracklets of 32 boxes with these classes."""
+    count = len(classes)
+    frames, zeros = np.arange(count) + 1, np.zeros(count, np.int64)
+    found = Detections(frames, np.ones((count, 4)), np.ones(count), zeros, frames)
+    evidence = ClassEvidence.of(Grouping(found, classes), np.arange(count) // 32)
+    return evidence and evidence.log_odds[0]
+
+
+def test_a_class_weighs_as_much_as_it_tells_objects_apart():
+    random, own = np.random.default_rng(0), np.arange(6400) // 32 % 2
+    flips = random.random(len(own)) < 0.2
+    assert weights(0 * own) is None
+    assert weights(flips.astype(int))[:2] == pytest.approx(0, abs=0.1)  # noise, and nothing else
+    telling = weights(own ^ flips)
+    assert telling[0] == pytest.approx(np.log(2 * 0.2 * 0.8 / 0.5), abs=0.1)
+    assert telling[-1] < -2
+
+
+@pytest.mark.parametrize(("mode", "weighed"), [("evidence", True), ("ignore", False)])
+def test_within_a_group_only_a_link_to_another_class_pays(tmp_path, mode, weighed):
+    others = [mover(kind, y=400 + 100 * lane) for lane, kind in enumerate(["car", "truck"] * 3)]
+    others[0].loc[50, "class"] = "truck"
+    after = [mover("car", FRAMES[55:], y=100.0), mover("truck", FRAMES[55:], y=200.0)]
+    settings = load_settings({"classes.mode": mode})
+    table = pd.concat([mover("car", FRAMES[:45], y=0.0), *after, *others])
+    cues = Run(
+        Context(sequence_from(table, None, 25, settings.input), Store(tmp_path)), settings
+    ).cues
+    lanes = (cues.detections.boxes[:, 1] // 100).astype(np.int64)
+    around = Surroundings(Tracklets.of(cues, np.where(lanes < 3, lanes, -1)))
+    links = Links(np.array([0, 0]), np.array([1, 2]))
+    to_car, to_truck = scored_links(around, links, np.zeros(2)).log_odds
+    assert to_car == 0
+    assert to_truck < -2 if weighed else to_truck == 0
+
+
+def test_flicker_is_seen_in_detections_of_every_fifth_frame():
+    frames = FRAMES[::5]
+    tracks = track(mover(np.where(frames % 4, "car", "truck"), frames), fps=25)
+    assert set(zip(tracks["id"], tracks["track_class"], strict=True)) == {(1, "car")}
+    assert (~tracks["added"]).sum() == len(frames)
 
 
 def test_the_summary_lists_each_class_with_its_tracks(lift, tmp_path):
