@@ -82,7 +82,7 @@ def track(
         or (count is not None and count < 1)
     ):
         raise LiftError(f"count is {count!r:.40}. Give the number of individuals, from 1.")
-    counted = [] if count is None else [f"link.count={count}"]
+    counted: list[str] = [] if count is None else [f"link.count={count}"]
     settings = load_settings(Path(config) if isinstance(config, PathLike) else config, counted)
     sequence = sequence_from(detections, frames, fps, settings.input)
     answers = None

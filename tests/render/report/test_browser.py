@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -56,21 +57,28 @@ def test_tracking_obeys_the_answers_that_the_page_saves(lift, show, tmp_path):
     clip, out = write_clip(tmp_path / "square", seconds=4, fps=10), tmp_path / "out"
     track = ["track", clip, "-o", out, "--no-images", "--no-interpolate"]
     assert lift(*track).exit_code == 0
-    questions = json.loads((out / "square.json").read_text())["questions"]
-    verdicts = [question["linked"] for question in questions]
-    made, refused = verdicts.index(True), verdicts.index(False)
-    assert linked(out / "square.txt", questions[made])
-    assert not linked(out / "square.txt", questions[refused])
+    summary = json.loads((out / "square.json").read_text())
+    made, *others = (question for question in summary["questions"] if question["linked"])
+    # A good model may doubt no refusal in so short a clip, so one is made of two tracks' boxes.
+    mixed = (one | {"b": other["b"], "linked": False} for one, other in pairwise(others))
+    refused = next(
+        question
+        for question in mixed
+        if question["a"]["frame"] < question["b"]["frame"]
+        and not linked(out / "square.txt", question)
+    )
+    assert linked(out / "square.txt", made)
+    (out / "square.json").write_text(json.dumps(summary | {"questions": [made, refused]}))
 
     page = show(clip, out)
-    page.locator(".question").nth(made).get_by_role("button", name="Different").click()
-    press(page, "j" * (refused - made) + "k" * (made - refused) + "s")
+    page.locator(".question").first.get_by_role("button", name="Different").click()
+    press(page, "js")
     assert page.get_by_role("status").inner_text() == "2 answers, 2 corrections · not saved"
 
     run = lift(*track, "--constraints", save(page, tmp_path))
     assert run.exit_code == 0, run.stderr
-    assert not linked(out / "square.txt", questions[made])
-    assert linked(out / "square.txt", questions[refused])
+    assert not linked(out / "square.txt", made)
+    assert linked(out / "square.txt", refused)
 
 
 def test_keys_answer_only_the_question_in_view(show, walk, result, tmp_path):
