@@ -37,7 +37,7 @@ class Clock:
         fps, repeats = scene.fps / step, np.ones(len(frames), np.int64)
         for frame, seconds in scene.pauses:
             lost = min(seconds * fps, _LONGEST_PAUSE * max(fps, _LEAST_FPS))
-            repeats[max(np.searchsorted(frames, frame) - 1, 0)] += max(1, round(lost)) * (
+            repeats[max(int(np.searchsorted(frames, frame)) - 1, 0)] += max(1, round(lost)) * (
                 frame > frames[1]
             )
         frames = np.repeat(frames, repeats)

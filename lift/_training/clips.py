@@ -1,5 +1,6 @@
 """A labelled clip: boxes, their ground truth, and what its frames showed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -36,6 +37,13 @@ class Clip:
         if cues.visual is not None and cues.has_appearance:
             clip = replace(clip, embeddings=cues.visual.embeddings, crops=cues.visual.embedding_of)
         return replace(clip, camera=cues.camera) if cues.camera_seen else clip
+
+    def changed(self, column: str, change: Callable[[Array], Array]) -> Self:
+        """With that column of the detections and of the truth changed alike."""
+        found, truth = ({column: change(getattr(t, column))} for t in (self.detections, self.truth))
+        return replace(
+            self, detections=replace(self.detections, **found), truth=replace(self.truth, **truth)
+        )
 
     def keeping(self, detected: Array, labelled: Array) -> Self:
         """With only these rows of the detections and of the truth, in this order."""

@@ -1,6 +1,6 @@
 """The order in which the networks are fitted. Each corrects what the earlier ones really give."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -90,7 +90,7 @@ def _samples(
 def _pooled(parts: Iterable[tuple[Experience, Samples]]) -> Samples | None:
     """A clip with four times the samples gets twice the weight, and so does a data set."""
     kept = [(e.source, s.weighted(s.weights.sum() ** -0.5)) for e, s in parts if len(s)]
-    totals: Counter[str] = Counter()
+    totals: dict[str, float] = defaultdict(float)
     for source, samples in kept:
         totals[source] += float(samples.weights.sum())
     return (

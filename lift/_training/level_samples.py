@@ -42,7 +42,7 @@ class LabelledLevel:
         cls, tracklets: Tracklets, links: Links, inputs: Array, targets: Array,
         guesses: Array | None, rng: np.random.Generator,
     ) -> Self:  # fmt: skip
-        start = rng.integers(max(len(links) - _MOST_LINKS, 0) + 1)
+        start = int(rng.integers(max(len(links) - _MOST_LINKS, 0) + 1))
         rows = np.arange(start, min(start + _MOST_LINKS, len(links)))
         links, labels = links.take(rows), tracklets.by_detection().astype(np.int32)
         # A mistake between long tracklets costs more boxes.

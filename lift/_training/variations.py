@@ -85,17 +85,18 @@ def _excerpt(clip: Clip, stride: int, long: bool, rng: np.random.Generator) -> C
     frames = frames[rng.integers(len(frames) - count + 1) :][:count][:: rng.choice([1, -1])]
     numbers = np.zeros(max(scene.length, clip.truth.frames.max()) + 1, np.int64)  # new for old
     numbers[frames] = np.arange(1, count + 1)
-    found, truth = (replace(t, frames=numbers[t.frames]) for t in (clip.detections, clip.truth))
+    clip = clip.changed("frames", numbers.take)
     camera = clip.camera and clip.camera.take(np.r_[frames[0], frames])
     camera = camera and replace(camera, shots=np.abs(camera.shots - camera.shots[0]))
     clip = replace(
         clip,
         scene=replace(scene, fps=fps, length=count),
-        detections=found,
-        truth=truth,
         camera=camera,
     )
-    orders = (np.argsort(t.frames, kind="stable")[np.sum(t.frames == 0) :] for t in (found, truth))
+    orders = (
+        np.argsort(t.frames, kind="stable")[np.sum(t.frames == 0) :]
+        for t in (clip.detections, clip.truth)
+    )
     return clip.keeping(*orders)
 
 

@@ -92,11 +92,9 @@ def drifting(camera: CameraPath, scene: Scene, rng: np.random.Generator) -> Came
 def _mirrored(clip: Clip) -> Clip:
     width, camera = clip.scene.width, clip.camera
     matrix = np.array([[-1, 0, 0, 0], [0, 1, 0, 0], [-1, 0, 1, 0], [0, 0, 0, 1]])
-    found, truth = (
-        replace(t, boxes=t.boxes @ matrix + [width, 0, 0, 0]) for t in (clip.detections, clip.truth)
-    )
+    clip = clip.changed("boxes", lambda boxes: boxes @ matrix + [width, 0, 0, 0])
     camera = camera and CameraPath(camera.gains.conj(), width - camera.offsets.conj(), camera.shots)
-    return replace(clip, detections=found, truth=truth, camera=camera)
+    return replace(clip, camera=camera)
 
 
 def _transposed(clip: Clip) -> Clip:
@@ -104,8 +102,6 @@ def _transposed(clip: Clip) -> Clip:
         replace(clip.scene, width=clip.scene.height, height=clip.scene.width),
         clip.camera,
     )
-    found, truth = (
-        replace(t, boxes=t.boxes.take([1, 0, 3, 2], axis=1)) for t in (clip.detections, clip.truth)
-    )
+    clip = clip.changed("boxes", lambda boxes: boxes.take([1, 0, 3, 2], axis=1))
     camera = camera and CameraPath(camera.gains.conj(), 1j * camera.offsets.conj(), camera.shots)
-    return replace(clip, scene=scene, detections=found, truth=truth, camera=camera)
+    return replace(clip, scene=scene, camera=camera)

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -96,7 +96,7 @@ class Training:
             model = self._fit(self._scenes(scenes, model, progress), model, effort, progress)
         self._save(output, model, [])
 
-    def _all(self, stage: str, calls: list[_Call], progress: Progress) -> list[Any]:
+    def _all(self, stage: str, calls: Sequence[_Call], progress: Progress) -> list[Any]:
         """The calls' results, from `jobs` processes."""
         if len(calls) == 1:
             return [calls[0](progress)]

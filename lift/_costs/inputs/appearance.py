@@ -101,7 +101,7 @@ def link_similarity(scored: ScoredLinks) -> Values:
     """The similarity of the whole tracklets and of their ends, and its lead over the rivals."""
     whole, near = (
         scored.likeness.between(*scored.ends),
-        scored.likeness.between(*scored.ends, (END, START)),
+        scored.likeness.between(scored.links.tails, scored.links.heads, (END, START)),
     )
     both = (whole + near) / 2
     return [

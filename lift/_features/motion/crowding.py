@@ -22,12 +22,9 @@ class Crowd:
     def __init__(self, frames: Array, boxes: Array, scores: Array, length: int, near: str) -> None:
         order = np.argsort(frames, kind="stable")
         self._places, self._frames = np.argsort(order), frames[order]
-        self._indexed = (
-            frame_starts(self._frames, length),
-            boxes[order],
-            scores[order],
-            *map(float, SIDES[near]),
-        )
+        x, y = SIDES[near]
+        starts = frame_starts(self._frames, length)
+        self._indexed = starts, boxes[order], scores[order], float(x), float(y)
 
     def around(self, frames: Array, boxes: Array) -> Array:
         """For boxes that are not of the crowd."""

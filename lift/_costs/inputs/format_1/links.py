@@ -66,7 +66,7 @@ def upright_misses(fit: int, links: LinkGeometry) -> Values:
     move, speeds = (head[:W] - tail[:W]) / size, [end[VX : VY + 1] / size for end in (tail, head)]
     errors = [move - speed * links.gap for speed in (*speeds, (speeds[TAIL] + speeds[HEAD]) / 2)]
     return [
-        *np.vstack(squash(np.abs([*errors, speeds[HEAD] - speeds[TAIL]]), _UPRIGHT_ERRORS)),
+        *np.concatenate(squash(np.abs([*errors, speeds[HEAD] - speeds[TAIL]]), _UPRIGHT_ERRORS)),
         *squash(np.abs(head[W : H + 1] - tail[W : H + 1]) / size, 0.2),
     ]
 
