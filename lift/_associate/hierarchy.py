@@ -38,7 +38,11 @@ Score = Callable[[Surroundings, Links], Array]
 _NO_LINKS = Links(*np.empty((2, 0), np.int64))
 _STANDING = 1.5  # log-odds for a join under review, which the boxes around it bore out once
 _CERTAIN = 40.0
-_PLAIN_SIGHT = 0.5  # the share of a video after which a confident track needs no further proof
+_USUAL_LOG_ODDS = 3.0
+_PLAIN_SIGHT, _PLAIN_SIGHT_LOG_ODDS = (
+    0.5,
+    2.0,
+)  # a share of the video, and what being seen in it adds
 
 
 @dataclass(frozen=True)
@@ -178,9 +182,15 @@ def _node_log_odds(around: Surroundings, network: Network, done: int, named: Arr
     tracklets = around.tracklets
     if not len(tracklets):
         return np.empty((0, 3))
-    log_odds = NODES.run(network, Nodes(around, done))
+    log_odds, cues = NODES.run(network, Nodes(around, done)), tracklets.cues
+    real = log_odds[:, REAL]
+    confident = tracklets.confidence >= min(0.5, 0.8 * cues.sure_score)
     # In a clip of a few frames every track is short, which the network would hold against it.
-    long_enough = tracklets.sizes >= _PLAIN_SIGHT * tracklets.cues.scene.length
-    confident = tracklets.confidence >= min(0.5, 0.8 * tracklets.cues.sure_score)
-    log_odds[named | (long_enough & confident), REAL] = _CERTAIN
+    lasting = confident & (tracklets.sizes >= min(_PLAIN_SIGHT * cues.scene.length, cues.scene.fps))
+    if lasting.any():
+        # However odd they look, the objects that a video mostly shows are what it is about.
+        usual = np.median(np.repeat(real[lasting], tracklets.sizes[lasting]))
+        real[lasting] += max(_USUAL_LOG_ODDS - usual, 0)
+    real[confident & (tracklets.sizes >= _PLAIN_SIGHT * cues.scene.length)] += _PLAIN_SIGHT_LOG_ODDS
+    real[named] = _CERTAIN
     return log_odds

@@ -9,6 +9,8 @@ from lift._features.tracklets import END, START, WHOLE
 
 _NEIGHBOURS = 8
 _LEAST_SECONDS = 0.4  # a shorter tracklet has too few crops to be recognised
+_LEAST_SECONDS_ACROSS_CUT = 1.5
+_LEAST_KNOWN_PAIRS = 6  # with fewer pairs of different objects, nobody knows how alike those get
 _BUCKET = 1024  # tracklets that are compared with each other exhaustively
 _TREES = 4
 
@@ -35,6 +37,8 @@ def lookalike_links(around: Surroundings, candidates: Array) -> Links:
     similarity, (mean, spread) = likeness.between(links.tails, links.heads), likeness.different
     impostors = likeness.impostors[[links.tails, links.heads]].max(0, initial=mean)
     plain = similarity > np.maximum(impostors + spread, (mean + 3 * likeness.same) / 4)
+    seen = tracklets.seconds[[links.tails, links.heads]].min(0, initial=np.inf)
+    plain &= (seen >= _LEAST_SECONDS_ACROSS_CUT) & (likeness.known_pairs >= _LEAST_KNOWN_PAIRS)
     return links.take(plain | ~tracklets.across_cut(links.tails, links.heads))
 
 

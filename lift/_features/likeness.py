@@ -56,6 +56,11 @@ class Likeness:
         variance = (weights @ (similarity - mean) ** 2 + _PRIOR_PAIRS * _PRIOR_SPREAD**2) / total
         return float(mean), float(np.sqrt(variance))
 
+    @property
+    def known_pairs(self) -> int:
+        """How many pairs of different objects the yardsticks rest on."""
+        return len(self._together[0])
+
     @cached_property
     def impostors(self) -> Array:
         """(t,) each one's greatest similarity to a tracklet that is known to be another object."""

@@ -29,6 +29,9 @@ def looking(looks, length):
 
 def test_two_tracks_that_swapped_as_they_crossed_are_swapped_back():
     people = walker(range(1, 151), 500, speed=3), walker(range(1, 151), 950, 304, speed=-3)
+    rng = np.random.default_rng(0)
+    for rows in people:
+        rows[:, 1:5] += rng.normal(0, 0.7, (150, 4))
     cues = cues_of(*people)
     who = owners(cues, *people)
     assert (
