@@ -39,10 +39,9 @@ _NO_LINKS = Links(*np.empty((2, 0), np.int64))
 _STANDING = 1.5  # log-odds for a join under review, which the boxes around it bore out once
 _CERTAIN = 40.0
 _USUAL_LOG_ODDS = 3.0
-_PLAIN_SIGHT, _PLAIN_SIGHT_LOG_ODDS = (
-    0.5,
-    2.0,
-)  # a share of the video, and what being seen in it adds
+# What stands still looks like a flaw in the background, but to lose a real object is the worse
+# fault. So a confident track gains these log-odds by lasting that share of the video, or that long.
+_PLAIN_SIGHT_LOG_ODDS, _PLAIN_SHARE, _PLAIN_SECONDS = 2.0, 0.5, 10.0
 
 
 @dataclass(frozen=True)
@@ -140,12 +139,14 @@ def _counted(
 
 
 def _with_standing(links: Links, tracklets: Tracklets, earlier: Tracklets) -> tuple[Links, Array]:
-    """With the joins of the `earlier` tracklets that were cut, and which links those are."""
+    """The links between the ends that a review has cut, and which of them stood `earlier`."""
     labels = tracklets.by_detection()[earlier.rows]
     cut = np.flatnonzero((np.diff(labels) != 0) & (np.diff(earlier.labels) == 0))
-    links = Links.distinct(np.r_[links.tails, labels[cut]], np.r_[links.heads, labels[cut + 1]])
+    tails, heads = labels[cut], labels[cut + 1]
+    links = links.take(np.isin(links.tails, tails) & np.isin(links.heads, heads))
+    links = Links.distinct(np.r_[links.tails, tails], np.r_[links.heads, heads])
     successors = np.full(len(tracklets), -1)
-    successors[labels[cut]] = labels[cut + 1]
+    successors[tails] = heads
     return links, successors[links.tails] == links.heads
 
 
@@ -186,11 +187,14 @@ def _node_log_odds(around: Surroundings, network: Network, done: int, named: Arr
     real = log_odds[:, REAL]
     confident = tracklets.confidence >= min(0.5, 0.8 * cues.sure_score)
     # In a clip of a few frames every track is short, which the network would hold against it.
-    lasting = confident & (tracklets.sizes >= min(_PLAIN_SIGHT * cues.scene.length, cues.scene.fps))
+    lasting = confident & (tracklets.sizes >= min(_PLAIN_SHARE * cues.scene.length, cues.scene.fps))
     if lasting.any():
         # However odd they look, the objects that a video mostly shows are what it is about.
         usual = np.median(np.repeat(real[lasting], tracklets.sizes[lasting]))
         real[lasting] += max(_USUAL_LOG_ODDS - usual, 0)
-    real[confident & (tracklets.sizes >= _PLAIN_SIGHT * cues.scene.length)] += _PLAIN_SIGHT_LOG_ODDS
+    plain_sight = tracklets.sizes / min(
+        _PLAIN_SHARE * cues.scene.length, _PLAIN_SECONDS * cues.scene.fps
+    )
+    real += lasting * np.minimum(plain_sight, 1) * _PLAIN_SIGHT_LOG_ODDS
     real[named] = _CERTAIN
     return log_odds

@@ -18,7 +18,7 @@ _USUAL_SURPRISE = 5.0  # only a start or an end less likely than this favours a 
 _MOST_REPULSION = 6.0
 # Tracklets far apart are unlikely to be one before any evidence, so a lifted edge repels only below
 # these log-odds. In a review nearly every tracklet has a successor, and it attracts from there up.
-_UNRELATED, _UNRELATED_IN_REVIEW = -3.0, -1.5
+_UNRELATED = -3.0
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ _LEVELS = (
     Level(1.2, 1.3, relearns=True),
     Level(3.0, 0.7),
     Level(np.inf, 0.0),
-    Level(np.inf, -0.5, relearns=True, review=0.0),
-    Level(np.inf, -1.0),
+    Level(np.inf, 0.5, relearns=True, review=0.0),
+    Level(np.inf, -0.6),
 )
 _PLAIN_LEVELS = tuple(
     map(Level, (0.2, 0.5, 1.0, 2.0, 4.0, np.inf, np.inf), (3.0, 2.0, 1.5, 1.0, 0.5, 0.0, -0.5))
@@ -91,7 +91,7 @@ def level_problem(
     if level.review is None:
         lifted = np.minimum(costs, 0) + np.clip(_UNRELATED - log_odds, 0, _MOST_REPULSION)
     else:
-        lifted = np.minimum(_UNRELATED_IN_REVIEW - log_odds, _MOST_REPULSION)
+        lifted = np.minimum(_UNRELATED - log_odds, _MOST_REPULSION)
     return Problem(
         frames=tracklets.frames[START],
         base=Edges(tails, heads, costs).take(log_odds > _HOPELESS),

@@ -50,7 +50,7 @@ class LinkSettings(Section):
     """Give whoever comes back the same id: at any time, unless `horizon` is changed."""
     count: int | None = Field(default=None, ge=1, le=100_000)
     """At most this many individuals in the whole video. Extra boxes are rejected."""
-    min_track_probability: float = Field(default=0.7, gt=0, lt=1)
+    min_track_probability: float = Field(default=0.8, gt=0, lt=1)
     """Tracks less likely than this to be real are dropped. Lower keeps more boxes."""
 
     @model_validator(mode="before")

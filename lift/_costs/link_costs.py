@@ -19,6 +19,7 @@ from lift._features.tracklets import Tracklets
 _BATCH = 20_000  # links whose inputs are in memory at once
 # Whoever was away for long may come back anywhere, so geometry cannot overrule a plain likeness.
 _AWAY_SECONDS, _RETURN = 4.0, -6.0
+_STRANGERS = -4.0  # at most, however well the one takes the other's place
 _ACROSS_CUT = -5.0  # log-odds from geometry, which a cut leaves nothing to say
 
 
@@ -34,9 +35,13 @@ def link_log_odds(around: Surroundings, links: Links, paths: Array, model: Model
 def corrected_log_odds(around: Surroundings, links: Links, geometry: Array, model: Model) -> Array:
     """The log-odds from `geometry`, after the networks that correct them."""
     scored = with_appearance(scored_links(around, links, geometry), model)
-    if "link_rivals" not in model:
-        return scored.log_odds
-    return scored.log_odds + RIVALS.run(model["link_rivals"], scored)
+    log_odds = scored.log_odds
+    if "link_rivals" in model:
+        log_odds = log_odds + RIVALS.run(model["link_rivals"], scored)
+    if around.cues.has_appearance and "link_appearance" in model and not knows_only_walkers(model):
+        strangers = around.likeness.strangers(links.tails, links.heads)
+        return np.where(strangers, np.minimum(log_odds, _STRANGERS), log_odds)
+    return log_odds
 
 
 def scored_links(around: Surroundings, links: Links, geometry: Array) -> ScoredLinks:

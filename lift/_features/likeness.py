@@ -14,6 +14,9 @@ _COMPANIONS = 24  # later tracklets that each is compared with
 _LONG_SECONDS = 2.5  # the two ends of such a tracklet share no crops to speak of
 _PRIOR_PAIRS = 3
 _PRIOR_SAME, _PRIOR_DIFFERENT, _PRIOR_SPREAD = 0.6, 0.1, 0.2
+_SEEN_SECONDS = 1.0
+_UNLIKE = 0.1  # of the way from two objects' similarity to one object's
+_DISTINCT = 2.5  # spreads between those two
 _SHRINKAGE = 1.0
 _BATCH = 4096
 
@@ -36,6 +39,13 @@ class Likeness:
     ) -> Array:
         """The cosine similarity of these `parts` of pairs of tracklets."""
         return similarities(self._units[parts[0]], first, self._units[parts[1]], second)
+
+    def strangers(self, first: Array, second: Array) -> Array:
+        """Which pairs, both well seen, look like two objects in a video where those differ."""
+        (mean, spread), both = self.different, [first, second]
+        seen = (self.tracklets.seconds[both] >= _SEEN_SECONDS) & (self.lengths[both] > 0)
+        unlike = self.between(first, second) - mean < _UNLIKE * (self.same - mean)
+        return seen.all(0) & unlike & (self.same - mean > _DISTINCT * spread)
 
     @cached_property
     def same(self) -> float:

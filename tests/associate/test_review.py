@@ -34,9 +34,9 @@ def test_two_tracks_that_swapped_as_they_crossed_are_swapped_back():
         rows[:, 1:5] += rng.normal(0, 0.7, (150, 4))
     cues = cues_of(*people)
     who = owners(cues, *people)
-    assert (
-        relinked(cues, np.where(cues.detections.frames > 75, 1 - who, who)).tolist() == who.tolist()
-    )
+    labels = relinked(cues, np.where(cues.detections.frames > 75, 1 - who, who))
+    apart = np.abs(cues.detections.frames - 75) > 2  # as they meet, either box may be either's
+    assert labels[apart].tolist() == who[apart].tolist()
 
 
 def test_a_track_whose_appearance_changes_for_good_is_split():
