@@ -17,13 +17,14 @@ from lift._associate.levels import (
     levels_of,
     merged,
 )
-from lift._associate.review import around_rows, cut_before, doubtful_steps
+from lift._associate.nodes import node_log_odds
+from lift._associate.review import around_rows, cut_before, doubtful_steps, reconsidered
 from lift._config.settings import Settings
 from lift._costs.inputs.nodes import NODES, REAL, Nodes
 from lift._costs.link_costs import knows_only_walkers
 from lift._costs.links import Links, gap_seconds, plausible_links, promising
 from lift._costs.lookalikes import lookalike_links
-from lift._costs.network import Model, Network
+from lift._costs.network import Model
 from lift._data import Array
 from lift._features.cues import Cues
 from lift._features.likeness import readapted
@@ -37,11 +38,6 @@ Score = Callable[[Surroundings, Links], Array]
 
 _NO_LINKS = Links(*np.empty((2, 0), np.int64))
 _STANDING = 1.5  # log-odds for a join under review, which the boxes around it bore out once
-_CERTAIN = 40.0
-_USUAL_LOG_ODDS = 3.0
-# What stands still looks like a flaw in the background, but to lose a real object is the worse
-# fault. So a confident track gains these log-odds by lasting that share of the video, or that long.
-_PLAIN_SIGHT_LOG_ODDS, _PLAIN_SHARE, _PLAIN_SECONDS = 2.0, 0.5, 10.0
 
 
 @dataclass(frozen=True)
@@ -81,26 +77,22 @@ def link_levels(
         tracklets = _prepared(tracklets, level, join_odds)
         tracklets = regrouped(tracklets, rules, np.inf if last else level.horizon)
         around, named = Surroundings(tracklets), anchored(tracklets, rules)
-        nodes = _node_log_odds(around, model["node"], done, named)
+        nodes = node_log_odds(around, model["node"], done, named)
         links = _candidates(around, level, nodes[:, REAL], wide=not knows_only_walkers(model))
-        links, standing = (
-            _with_standing(links, tracklets, earlier)
-            if level.review is not None
-            else (links, False)
-        )
+        standing = np.zeros(len(links), bool)
+        if level.reviews:
+            links, standing = reconsidered(links, tracklets, earlier)
         allowed = _allowed(links, tracklets, named, level)
-        links, standing = links.take(allowed), (standing & allowed)[allowed]
-        log_odds = score(around, links)
-        log_odds = log_odds + _STANDING * standing
+        links = links.take(allowed)
+        log_odds = score(around, links) + _STANDING * standing[allowed]
         problem = level_problem(tracklets, links, log_odds, nodes, level, settings)
         solution = solve(constrained(problem, tracklets, rules))
-        if level.review is None:
-            made = solution.successors[links.tails] == links.heads
-            join_odds[tracklets.ends[START, links.heads[made]]] = log_odds[made]
+        made = solution.successors[links.tails] == links.heads
+        join_odds[tracklets.ends[START, links.heads[made]]] = log_odds[made]
         result = merged(tracklets, groups_of(solution.successors, promising(nodes[:, REAL])))
         result = merged(result, hosts_of(result, anchored(result, rules)))
         if last:  # a chain of weak tracklets is judged once more, as a whole
-            nodes = _node_log_odds(
+            nodes = node_log_odds(
                 Surroundings(result), model["node"], done + 1, anchored(result, rules)
             )
             kept = nodes[:, REAL] >= least_log_odds(settings)
@@ -119,9 +111,7 @@ def _counted(
     if len(tracklets) <= level.count:
         nothing = Solution(np.full(len(tracklets), PATH_END), 0.0, 0.0, optimal=True)
         return Round(level, Surroundings(tracklets), _NO_LINKS, np.empty(0), nothing, tracklets)
-    cuts = doubtful_steps(
-        Surroundings(tracklets), np.full(len(tracklets.cues.detections), np.inf), 0.25
-    )
+    cuts = doubtful_steps(Surroundings(tracklets), np.full(len(tracklets.cues.detections), np.inf))
     # A box that an answer names must stay, but its neighbours in time need not.
     cuts = np.concatenate([cuts, around_rows(tracklets, np.setdiff1d(rules.apart, rules.together))])
     tracklets = regrouped(cut_before(tracklets, cuts), rules, np.inf)
@@ -138,18 +128,6 @@ def _counted(
     return Round(level, around, links, log_odds, solution, result)
 
 
-def _with_standing(links: Links, tracklets: Tracklets, earlier: Tracklets) -> tuple[Links, Array]:
-    """The links between the ends that a review has cut, and which of them stood `earlier`."""
-    labels = tracklets.by_detection()[earlier.rows]
-    cut = np.flatnonzero((np.diff(labels) != 0) & (np.diff(earlier.labels) == 0))
-    tails, heads = labels[cut], labels[cut + 1]
-    links = links.take(np.isin(links.tails, tails) & np.isin(links.heads, heads))
-    links = Links.distinct(np.r_[links.tails, tails], np.r_[links.heads, heads])
-    successors = np.full(len(tracklets), -1)
-    successors[tails] = heads
-    return links, successors[links.tails] == links.heads
-
-
 def _allowed(links: Links, tracklets: Tracklets, named: Array, level: Level) -> Array:
     """Joining tracklets that overlap in time drops boxes, and a rule's box must stay."""
     gaps, longest = gap_seconds(tracklets, links), max(level.horizon, 1 / tracklets.cues.scene.fps)
@@ -162,10 +140,9 @@ def _prepared(tracklets: Tracklets, level: Level, join_odds: Array) -> Tracklets
         tracklets = replace(tracklets, cues=tracklets.cues.relearned(tracklets.by_detection()))
     if level.reidentifies:  # after the review, or a wrong join would teach that its parts are alike
         tracklets = replace(tracklets, cues=readapted(tracklets.cues, tracklets.by_detection()))
-    if level.review is None or not len(tracklets):
-        return tracklets
-    cuts = doubtful_steps(Surroundings(tracklets), join_odds, level.review)
-    return cut_before(tracklets, cuts)
+    if level.reviews and len(tracklets):
+        return cut_before(tracklets, doubtful_steps(Surroundings(tracklets), join_odds))
+    return tracklets
 
 
 def _candidates(around: Surroundings, level: Level, real: Array, wide: bool) -> Links:
@@ -176,25 +153,3 @@ def _candidates(around: Surroundings, level: Level, real: Array, wide: bool) -> 
         return links
     both = Links.concatenate([links, lookalike_links(around, real > 0)])
     return Links.distinct(both.tails, both.heads)
-
-
-def _node_log_odds(around: Surroundings, network: Network, done: int, named: Array) -> Array:
-    """(t, 3). Tracklets that a rule names are real."""
-    tracklets = around.tracklets
-    if not len(tracklets):
-        return np.empty((0, 3))
-    log_odds, cues = NODES.run(network, Nodes(around, done)), tracklets.cues
-    real = log_odds[:, REAL]
-    confident = tracklets.confidence >= min(0.5, 0.8 * cues.sure_score)
-    # In a clip of a few frames every track is short, which the network would hold against it.
-    lasting = confident & (tracklets.sizes >= min(_PLAIN_SHARE * cues.scene.length, cues.scene.fps))
-    if lasting.any():
-        # However odd they look, the objects that a video mostly shows are what it is about.
-        usual = np.median(np.repeat(real[lasting], tracklets.sizes[lasting]))
-        real[lasting] += max(_USUAL_LOG_ODDS - usual, 0)
-    plain_sight = tracklets.sizes / min(
-        _PLAIN_SHARE * cues.scene.length, _PLAIN_SECONDS * cues.scene.fps
-    )
-    real += lasting * np.minimum(plain_sight, 1) * _PLAIN_SIGHT_LOG_ODDS
-    real[named] = _CERTAIN
-    return log_odds

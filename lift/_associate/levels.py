@@ -26,7 +26,7 @@ class Level:
     horizon: float  # the longest gap, in seconds
     caution: float  # the log-odds that a link must beat
     relearns: bool = False  # first estimates the video's motion again
-    review: float | None = None  # first cuts doubtful joins; see `doubtful_steps` for the number
+    reviews: bool = False  # cuts doubtful joins, and decides them afresh
     reidentifies: bool = (
         False  # adapts appearance again, and offers links between tracklets that look alike
     )
@@ -40,7 +40,7 @@ _LEVELS = (
     Level(1.2, 1.3, relearns=True),
     Level(3.0, 0.7),
     Level(np.inf, 0.0),
-    Level(np.inf, 0.5, relearns=True, review=0.0),
+    Level(np.inf, 0.5, relearns=True, reviews=True),
     Level(np.inf, -0.6),
 )
 _PLAIN_LEVELS = tuple(
@@ -88,10 +88,10 @@ def level_problem(
     # What long tracklets say of each other outweighs the scraps that lie between them.
     seconds = np.minimum(tracklets.seconds[tails], tracklets.seconds[heads])
     say = 0.2 + 2 * seconds / (seconds + 0.3)
-    if level.review is None:
-        lifted = np.minimum(costs, 0) + np.clip(_UNRELATED - log_odds, 0, _MOST_REPULSION)
-    else:
+    if level.reviews:
         lifted = np.minimum(_UNRELATED - log_odds, _MOST_REPULSION)
+    else:
+        lifted = np.minimum(costs, 0) + np.clip(_UNRELATED - log_odds, 0, _MOST_REPULSION)
     return Problem(
         frames=tracklets.frames[START],
         base=Edges(tails, heads, costs).take(log_odds > _HOPELESS),

@@ -62,12 +62,14 @@ def link(
     enforced = Rules.none()
     for attempt in itertools.count(1):
         levels, made = [], []
+        left: list[Decisions] = []  # the links that the last level to have any did not make
         for last in link_levels(tracklets, score, model, solver.solve, settings, enforced):
             sizes, solution = (len(last.around.tracklets), len(last.links)), last.solution
             bounds = (float(solution.objective), float(solution.lower_bound))
             levels.append(LevelSummary(float(last.level.horizon), *sizes, *bounds))
             decisions = _decisions(last)
             made.append(decisions.take(decisions.made))
+            left = [decisions.take(~decisions.made)] if len(decisions) else left
             progress("link", len(levels), count)
         labels = last.result.by_detection()
         broken = rules.broken_by(labels)
@@ -79,7 +81,7 @@ def link(
             f"The constraints cannot all hold for at most {settings.link.count} individuals, as at "
             f"frame {cues.detections.frames[broken.anchors[0]]}. Raise --count, or drop one."
         )
-    decisions = Decisions.concatenate([*made, decisions.take(~decisions.made)])
+    decisions = Decisions.concatenate([*made, *left])
     return Linking(
         labels,
         tuple(levels),

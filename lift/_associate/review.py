@@ -6,6 +6,7 @@ and appearance, and the tracks that it could have been confused with are cut bes
 
 import numpy as np
 
+from lift._costs.links import Links
 from lift._data import Array
 from lift._features.motion.crowding import OVERLAP
 from lift._features.surroundings import Surroundings
@@ -22,11 +23,8 @@ _LOOK_CROPS = 15  # on each side of a step, whose appearance is compared
 _CHANGED = 0.6  # of the way from one object's likeness to two objects'
 
 
-def doubtful_steps(around: Surroundings, join_odds: Array, phase: float) -> Array:
-    """The detections before which to cut. `join_odds` holds those of the step to each detection.
-
-    Reviews of different `phase`, from 0 to 1, divide time differently and so cut elsewhere.
-    """
+def doubtful_steps(around: Surroundings, join_odds: Array) -> Array:
+    """The detections before which to cut. `join_odds` holds those of the step to each one."""
     tracklets, cues = around.tracklets, around.cues
     rows, labels, frames = tracklets.rows, tracklets.labels, cues.detections.frames[tracklets.rows]
     odds = np.minimum(join_odds[rows], _UNCONTESTED - _BY_OVERLAP * cues.crowding[rows, OVERLAP])
@@ -34,7 +32,7 @@ def doubtful_steps(around: Surroundings, join_odds: Array, phase: float) -> Arra
         odds = np.minimum(odds, _appearance_odds(around))
     odds[tracklets.bounds[:-1]] = np.inf
     places = np.flatnonzero(odds < _DOUBTFUL)
-    spells = np.floor(frames[places] / max(_SPELL_SECONDS * cues.scene.fps, _SPELL_FRAMES) + phase)
+    spells = np.floor(frames[places] / max(_SPELL_SECONDS * cues.scene.fps, _SPELL_FRAMES))
     order = np.lexsort((odds[places], spells, labels[places]))
     places, spells = places[order], spells[order]
     places = places[(np.diff(spells, prepend=-1) != 0) | (np.diff(labels[places], prepend=-1) != 0)]
@@ -48,6 +46,18 @@ def cut_before(tracklets: Tracklets, rows: Array) -> Tracklets:
     labels = np.full(len(tracklets.cues.detections), -1)
     labels[tracklets.rows] = np.cumsum(begins)
     return Tracklets.of(tracklets.cues, labels)
+
+
+def reconsidered(links: Links, tracklets: Tracklets, earlier: Tracklets) -> tuple[Links, Array]:
+    """The links between the ends that a review has cut, and which of them stood `earlier`."""
+    labels = tracklets.by_detection()[earlier.rows]
+    cut = np.flatnonzero((np.diff(labels) != 0) & (np.diff(earlier.labels) == 0))
+    tails, heads = labels[cut], labels[cut + 1]
+    links = links.take(np.isin(links.tails, tails) & np.isin(links.heads, heads))
+    links = Links.distinct(np.r_[links.tails, tails], np.r_[links.heads, heads])
+    successors = np.full(len(tracklets), -1)
+    successors[tails] = heads
+    return links, successors[links.tails] == links.heads
 
 
 def around_rows(tracklets: Tracklets, rows: Array) -> Array:

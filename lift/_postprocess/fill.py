@@ -9,8 +9,8 @@ from lift._features.motion.gaps import counted_from_one, gap_frames
 from lift._postprocess.fill_inputs import GUESSES, GuessedBoxes, Guesses, shown_share
 from lift._postprocess.timeline import Timeline, added_boxes
 
-_LIKELY = 0.5
-_LIKELY_BEYOND = 0.6  # past a track's end, no later box bears the guess out
+_LIKELY = 0.4  # an open gap also costs the track its continuity
+_LIKELY_BEYOND = 0.5  # past a track's end, no later box bears the guess out
 _SAME_PLACE = 0.6
 _ALWAYS_SECONDS = 0.25
 _LONGEST_SECONDS = 12.0  # of a gap with a straight way across; a longer one has two ends

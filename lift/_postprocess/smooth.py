@@ -15,6 +15,7 @@ from lift._costs.network import Network
 from lift._data import Array, Tracks
 from lift._features.motion.crowding import HIDDEN, OVERLAP
 from lift._features.motion.lines import ROUGHNESS, SPAN
+from lift._features.motion.perspective import SIDES
 from lift._postprocess.timeline import Timeline
 
 UNIT = 0.1  # of the network's outputs, in box sizes
@@ -59,6 +60,12 @@ def quality(fits: Pulls) -> Values:
     """The box's score, and how much other tracks overlap and hide it."""
     crowding = fits.timeline.crowd.among(fits.rows)
     return [fits.timeline.tracks.scores[fits.rows], crowding[:, OVERLAP], crowding[:, HIDDEN]]
+
+
+@PULLS.add
+def near_side(fits: Pulls) -> Values:
+    """Which way is nearer in the image: the side of a box that others hide."""
+    return np.array(SIDES[fits.cues.perspective.side], float)[:, None]
 
 
 @PULLS.add

@@ -22,8 +22,8 @@ RECIPES = {
     "link_appearance": Recipe((32, 24), 1500, noise=0.05, video_noise=0.3),
     "link_rivals": Recipe((48, 32), 2500, decay=0.2, noise=0.05, video_noise=0.5),
     "node": Recipe((64, 48), 2500, decay=0.3, noise=0.2, video_noise=0.7),
-    "smooth": Recipe((64, 48), 3000, "huber", video_noise=0.3),
-    "fill": Recipe((64, 48), 2500, decay=0.3, noise=0.2, video_noise=0.7),
+    "smooth": Recipe((64, 48), 6000, "huber", video_noise=0.2),
+    "fill": Recipe((64, 48), 5000, decay=0.3, noise=0.15, video_noise=0.35),
 }
 FROM_NOTHING = (
     (range(1000, 1100), 0.3),  # pairs need no tracking

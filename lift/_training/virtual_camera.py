@@ -13,8 +13,8 @@ _LEAST_SHOWN = (0.25, 0.65)  # of a box, for a detector to report it
 
 
 def flipped(clip: Clip, rng: np.random.Generator) -> Clip:
-    """Mirrored and turned by quarters, at random."""
-    for _ in range(rng.integers(4)):
+    """Mirrored and turned by quarters at random, but mostly upright, as footage is."""
+    for _ in range(rng.choice(4, p=[0.64, 0.12, 0.12, 0.12])):
         clip = _transposed(_mirrored(clip))
     return _mirrored(clip) if rng.random() < 0.5 else clip
 

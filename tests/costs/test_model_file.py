@@ -22,8 +22,9 @@ def track_with(lift, tmp_path):
     return lambda model: lift("track", boxes, "-o", tmp_path / "out", "--fps", 30, "--model", model)
 
 
-def test_a_model_of_format_1_still_tracks(track_with, tmp_path):
-    assert track_with(STORED).exit_code == 0
+@pytest.mark.parametrize("model", [STORED, STORED.with_name("model-2.safetensors"), "generated"])
+def test_a_stored_model_still_tracks(track_with, tmp_path, model):
+    assert track_with(model).exit_code == 0
     result = np.loadtxt(tmp_path / "out" / "boxes.txt", delimiter=",")
     assert result[:, 0].tolist() == list(range(1, 46))
     assert set(result[:, 1]) == {1}

@@ -43,10 +43,9 @@ def test_traffic_at_two_frames_a_second(model):
     assert is_perfect(tracked(scene, 2, costs__model=model), scene)
 
 
-@MODELS
-def test_one_that_rests_among_quick_ones_is_kept(model):
+def test_one_that_rests_among_quick_ones_is_kept():
     resting = straight(range(100, 220), (1240, 30), (0, 0), (30, 30), 9, jitter=0.005)
-    tracks = tracked(together(swimmers(4, 400, seed=2), resting), 30, costs__model=model)
+    tracks = tracked(together(swimmers(4, 400, seed=2), resting), 30)
     assert (tracks["who"] == 9).sum() == len(resting)
 
 

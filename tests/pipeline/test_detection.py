@@ -14,6 +14,7 @@ from lift._data import FILLED, Detections, Scene, Tracks
 from lift._detect import detector
 from lift._detect.findings import findings
 from lift._errors import LiftError
+from lift._features.camera.path import CameraPath
 from lift._io.files.store import Store
 from lift._io.sequences.sequence import Sequence
 from lift._pipeline import detector_pass
@@ -74,8 +75,8 @@ def extended(context):
     frames, ones = np.arange(1, 11), np.ones(10, np.int64)
     boxes = np.array([[frame, 10.0, 20, 50] for frame in frames])
     tracks = Tracks(frames, ones, boxes, ones * 1.0, ones, frames)
-    shifts = np.zeros((LENGTH + 1, 2))
-    return extend_visually(context, tracks, shifts, SETTINGS, VisualSettings(extrapolate=True))
+    camera = CameraPath.of(context.sequence.scene, np.zeros((LENGTH + 1, 2)))
+    return extend_visually(context, tracks, camera, SETTINGS, VisualSettings(extrapolate=True))
 
 
 def test_detect_gives_the_confident_boxes_of_the_chosen_classes(context, looked):

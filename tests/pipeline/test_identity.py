@@ -1,6 +1,7 @@
 """Identity over the whole video: those who come back, cuts, and a known number of individuals."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -133,3 +134,22 @@ def test_nothing_crosses_a_cut(lift, tmp_path):
             {3, 4},
         ]
     assert json.loads((tmp_path / "out" / "clip.json").read_text())["cuts"] == [31]
+
+
+def test_no_id_crosses_a_splice_of_two_real_videos(lift, reference, tmp_path):
+    (tmp_path / "clip").mkdir()
+    tables, length = [], 0
+    for name in ("TUD-Campus", "TUD-Stadtmitte"):
+        sequence, first = reference / "MOT15-frcnn" / name, length + 1
+        tables.append(np.loadtxt(sequence / "det" / "det.txt", delimiter=",", usecols=range(7)))
+        tables[-1][:, 0] += length
+        for image in sorted(sequence.glob("img1/*.jpg")):
+            length += 1
+            shutil.copy(image, tmp_path / "clip" / f"{length:04}.jpg")
+    np.savetxt(tmp_path / "boxes.txt", np.vstack(tables), "%g", ",")
+    flags = "--detections", tmp_path / "boxes.txt", "--fps", 25
+    assert lift("track", tmp_path / "clip", "-o", tmp_path / "out", *flags).exit_code == 0
+    frames, ids = np.loadtxt(tmp_path / "out" / "clip.txt", delimiter=",")[:, :2].T
+    before, after = set(ids[frames < first]), set(ids[frames >= first])
+    assert len(before) > 4 and len(after) > 4 and not before & after
+    assert json.loads((tmp_path / "out" / "clip.json").read_text())["cuts"] == [first]

@@ -1,4 +1,4 @@
-"""What one video shows of its scene: which way is nearer, and what is usual in each place."""
+"""The lie of a scene: which way is nearer, and the cells that its places are counted in."""
 
 from dataclasses import dataclass
 
