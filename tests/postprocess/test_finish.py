@@ -59,7 +59,7 @@ def test_a_long_gap_with_a_turn_in_it_is_not_filled_to_the_middle():
 
 
 @pytest.mark.parametrize(
-    ("seconds", "log_odds", "steps"), [(0.1, 5, 3), (0, 5, 0), (0.1, 0.2, 0), (0.1, [5, -5, 5], 1)]
+    ("seconds", "log_odds", "steps"), [(0.1, 5, 3), (0, 5, 0), (0.1, -0.2, 0), (0.1, [5, -5, 5], 1)]
 )
 def test_ends_are_extended_as_far_as_asked_until_the_first_doubt(seconds, log_odds, steps):
     cues = cues_of(walker(range(60, 150), 500), length=300)
