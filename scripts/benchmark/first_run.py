@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import click
+from huggingface_hub.constants import HF_HOME
 
 from lift._demo.clip import write_clip
 from scripts.benchmark.bench import Bench, Table
@@ -79,7 +80,8 @@ def _checkout(name: str, folder: Path) -> Path:
 
 def _track(checkout: Path, cache: Path, *arguments: str | Path) -> tuple[float, float]:
     """The seconds on the clock, and those of all processes on the processor."""
-    variables = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONPATH": str(checkout)}
+    caches = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(cache))
+    variables = os.environ | caches | {"HF_HOME": HF_HOME, "PYTHONPATH": str(checkout)}
     wall, cpu = time.perf_counter(), _cpu_seconds()
     command = [*_LIFT, "track", *arguments]
     done = subprocess.run(command, env=variables, capture_output=True, text=True)
