@@ -4,6 +4,7 @@ The standard library's pools fail every call, or hang, when one worker is killed
 workers outlive a killed parent. Here each worker has a pipe, and a thread that tends it.
 """
 
+import importlib
 import logging
 import multiprocessing
 import os
@@ -124,6 +125,7 @@ def _serve(pipe: Connection, threads: int, level: int) -> None:
     _log.setLevel(level)
     _log.propagate = False
     _log.addHandler(Forwarder(lambda message: send("log", message)))
+    importlib.import_module("numpy")  # the limit reaches only libraries that are loaded
     threadpool_limits(1, "blas")
     with suppress(EOFError, OSError):
         while call := pipe.recv():
