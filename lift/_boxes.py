@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lift._data import Array
+from lift._data import Array, Scene
 from lift._kernel import kernel
 
 
@@ -23,6 +23,11 @@ def intersection(a: Array, b: Array) -> Array:
     high = np.minimum(a[..., :2] + a[..., 2:], b[..., :2] + b[..., 2:])
     sides = np.maximum(high - low, 0)
     return sides[..., 0] * sides[..., 1]
+
+
+def shown_share(boxes: Array, scene: Scene) -> Array:
+    """The share of each box that lies inside the image."""
+    return intersection(boxes, np.array([0, 0, scene.width, scene.height])) / areas(boxes)
 
 
 def iou(a: Array, b: Array) -> Array:

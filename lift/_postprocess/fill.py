@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from lift._boxes import shown_share
 from lift._costs.network import Network
 from lift._data import Array, Tracks
 from lift._detect.filter import suppress
 from lift._features.motion.gaps import counted_from_one, gap_frames
-from lift._postprocess.fill_inputs import GUESSES, GuessedBoxes, Guesses, shown_share
+from lift._postprocess.fill_inputs import GUESSES, GuessedBoxes, Guesses
 from lift._postprocess.timeline import Timeline, added_boxes
 
 _LIKELY = 0.4  # an open gap also costs the track its continuity

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lift._boxes import areas, centres, intersection
+from lift._boxes import centres, shown_share
 from lift._costs.inputs.table import Values, squash
 from lift._costs.inputs.video import with_video
-from lift._data import Array, Columns, Scene
+from lift._data import Array, Columns
 from lift._features.motion.crowding import HIDDEN, OVERLAP
 from lift._features.motion.lines import ROUGHNESS, SLOPE_RIDGE, SPAN, VX, VY, H, W, box_sizes
 from lift._features.motion.model import BOTH_ENDS, ONE_END
@@ -54,11 +54,6 @@ class GuessedBoxes:
 
     def __len__(self) -> int:
         return len(self.frames)
-
-
-def shown_share(boxes: Array, scene: Scene) -> Array:
-    """The share of each box that lies inside the image."""
-    return intersection(boxes, np.array([0, 0, scene.width, scene.height])) / areas(boxes)
 
 
 GUESSES = with_video(GuessedBoxes)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lift._boxes import areas, intersection
+from lift._boxes import shown_share
 from lift._costs.inputs.links import HEAD, LINKS, TAIL, LinkGeometry
 from lift._costs.inputs.pairs import USUAL
 from lift._costs.inputs.table import Values, squash
@@ -33,8 +33,7 @@ def cover_in_gap(links: LinkGeometry) -> Values:
 @LINKS.add
 def out_of_view(links: LinkGeometry) -> Values:
     """The share of that straight way which the camera did not show."""
-    boxes, scene = _in_gap(links)[1], links.cues.scene
-    shown = intersection(boxes, np.array([0, 0, scene.width, scene.height])) / areas(boxes)
+    shown = shown_share(_in_gap(links)[1], links.cues.scene)
     return 1 - shown.reshape(3, -1).mean(0)
 
 

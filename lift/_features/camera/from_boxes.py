@@ -33,10 +33,17 @@ def camera_shifts(detections: Detections, tracklets: Array, scene: Scene) -> Arr
     taking its motion out straightens the sure `tracklets`.
     """
     shifts = box_shifts(detections, scene.length)
-    return shifts * (straightening(detections, tracklets, shifts, scene.fps) > _LEAST_STRAIGHTENING)
+    return shifts * (
+        _straightening(detections, tracklets, shifts, scene.fps) > _LEAST_STRAIGHTENING
+    )
 
 
-def straightening(detections: Detections, tracklets: Array, shifts: Array, fps: float) -> float:
+def _straightening(
+    detections: Detections,
+    tracklets: Array,
+    shifts: Array,
+    fps: float,
+) -> float:
     """The share of the tracklets' bends that `shifts` take out, beyond each one's own vote."""
     order = np.argsort(tracklets, kind="stable")
     order = order[detections.scores[order] >= _CONFIDENT]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lift._boxes import areas, centred, cornered, intersection, iou
+from lift._boxes import areas, centred, cornered, intersection, iou, shown_share
 from lift._data import Array, Detections, GroundTruth, Scene
 from lift._features.motion.crowding import OUTSCORED, OVERLAP, Crowd
 from lift._features.motion.lines import box_sizes
@@ -22,9 +22,8 @@ _AMBIGUOUS_IOU = 0.8
 
 def detected(video: str, chance: Chance, seen: Sighting, scene: Scene) -> Clip:
     """The clip of a scene, with its ground truth."""
-    image = np.array([0, 0, scene.width, scene.height])
     boxes = cornered(seen.states.reshape(-1, 4)).reshape(seen.states.shape)
-    shown = intersection(boxes, image) / areas(boxes)
+    shown = shown_share(boxes, scene)
     present = seen.present & (shown > chance.rng.uniform(0.15, 0.5))
     times, columns = np.nonzero(present)
     cut_off = chance.rng.random() < 0.7
