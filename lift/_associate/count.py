@@ -1,7 +1,5 @@
 """The last level when the number of individuals is known: at most that many paths."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from lift._associate.levels import Level, level_problem
@@ -54,7 +52,7 @@ def counted_problem(
         frames=tracklets.frames[START],
         base=Edges(links.tails.astype(np.int32), links.heads.astype(np.int32), costs),
         # Distant tracklets always look unrelated, so here only their attraction counts.
-        lifted=replace(lifted, costs=np.minimum(lifted.costs, 0)).take(lifted.costs < 0),
+        lifted=lifted.take(lifted.costs < 0),
         node_costs=-worth,
         source_costs=free,
         sink_costs=free,
