@@ -9,11 +9,11 @@ import pytest
 import lift
 
 RELEASED = {
-    "track": lambda detections, frames=None, fps=None, config=None, *, constraints=None, work_dir=None, device="auto": None,  # noqa: E501
-    "evaluate": lambda ground_truth, results, *, protocol=None: None,
-    "solve": lambda problem, *, solver="fast", backend="highs", time_limit=None: None,
+    "track": lambda detections, frames=None, fps=None, config=None, *, constraints=None, work_dir=None, device="auto", count=None, detector=None: None,  # noqa: E501
+    "evaluate": lambda ground_truth, results, *, protocol=None, by_class=False, labelled_frames=False, max_distance=None: None,  # noqa: E501
+    "solve": lambda problem, *, solver="fast", backend="highs", time_limit=None, count=None: None,
 }  # fmt: skip
-COLUMNS = ["frame", "id", "x", "y", "w", "h", "score", "class", "row", "added"]
+COLUMNS = ["frame", "id", "x", "y", "w", "h", "score", "class", "row", "added", "track_class"]
 FRAMES = np.r_[1:21, 26:46]
 WALK = pd.DataFrame({"frame": FRAMES, "x": 2.0 * FRAMES, "y": 10, "w": 20, "h": 50, "score": 0.9})
 
@@ -40,13 +40,13 @@ def test_the_names():
 def test_the_table_of_tracks():
     tracks = lift.track(WALK.set_index(FRAMES + 100), fps=30)
     assert list(tracks.columns[: len(COLUMNS)]) == COLUMNS
-    assert "".join(tracks[column].dtype.kind for column in COLUMNS) == "iifffffiib"
+    assert "".join(tracks[column].dtype.kind for column in COLUMNS) == "iifffffiibi"
     assert tracks["frame"].tolist() == list(range(1, 46))
     assert (set(tracks["id"]), set(tracks["class"])) == ({1}, {0})
     assert tracks["row"].tolist() == [*range(20), *[-1] * 5, *range(20, 40)]
     assert tracks["added"].tolist() == tracks.index.isna().tolist() == list(tracks["row"] < 0)
     assert tracks.index.dropna().tolist() == list(FRAMES + 100)
-    assert tracks.attrs.keys() >= {"objective", "lower_bound", "gap"}
+    assert tracks.attrs.keys() >= {"objective", "lower_bound", "gap", "worst_gap"}
 
 
 def test_detections_come_as_a_table_an_array_or_a_file(tmp_path):
@@ -66,6 +66,46 @@ def test_classes_come_back_in_the_callers_words():
         ("person", False),
         ("dog", True),
     }
+    assert tracks["track_class"].equals(tracks["class"])
+    assert tracks.attrs["class_names"] == {0: "dog", 1: "person"}
+
+
+def test_a_box_keeps_its_class_and_a_track_takes_the_commonest():
+    tracks = lift.track(WALK.assign(class_id=np.where(FRAMES == 10, 7, 2)), fps=30)
+    assert set(tracks["track_class"]) == {2}
+    assert tracks["class"].tolist() == [2] * 9 + [7] + [2] * 35
+
+
+def test_count_limits_the_tracks():
+    both = pd.concat([WALK, WALK.assign(y=200)])
+    assert [lift.track(both, fps=30, count=n)["id"].nunique() for n in (None, 1)] == [2, 1]
+
+
+def test_a_function_detects_in_a_list_of_images():
+    pytest.importorskip("torch")
+
+    def bright_patch(image):
+        y, x = np.nonzero(image[..., 0])
+        return [[x.min(), y.min(), x.max() + 1, y.max() + 1, 0.99]]
+
+    images = np.zeros((30, 120, 160, 3), np.uint8)
+    for k, image in enumerate(images):
+        image[30:90, 20 + k : 50 + k] = 255
+    tracks = lift.track(None, list(images), 25, {"reid": {"enabled": False}}, detector=bright_patch)
+    assert tracks["id"].tolist() == [1] * 30
+    assert tracks["x"].tolist() == pytest.approx(range(20, 50), abs=2)
+
+
+def test_the_choices_of_evaluate():
+    truth = WALK.drop(columns="score").assign(id=1, label="dog")
+    by_class = lift.evaluate(truth, truth, by_class=True)["classes"]
+    assert {name: metrics["IDF1"] for name, metrics in by_class.items()} == {"dog": 100}
+    for labels, found, choice in (
+        (truth[::2], truth, {"labelled_frames": True}),
+        (truth, truth.assign(y=40), {"max_distance": 31}),
+    ):
+        assert lift.evaluate(labels, found)["combined"]["FP"] > 0
+        assert lift.evaluate(labels, found, **choice)["combined"]["IDF1"] == 100
 
 
 @pytest.mark.parametrize("protocol", [None, "MOT15", "MOT17", "MOT20"])
@@ -85,3 +125,4 @@ def test_the_answer_of_solve():
     assert (answer.paths, answer.objective, answer.lower_bound) == ([[0, 1]], -2, -2)
     assert answer.optimal is True
     assert lift.solve(problem).paths == [[0, 1]]
+    assert lift.solve(problem, count=0).paths == []

@@ -1,8 +1,12 @@
-"""Models of format 1 still track, with each of their networks.
+"""Models of formats 1 and 2 still track, with each of their networks.
 
 `model-1` is the model that release 0.1.0 shipped. `model-1-generated` stands for a user's own: that
 release's `lift train --matcher flow --matcher deepmatching` made it of generated clips.
+`model-2-shipped` is the default model of the first release with format 2. `model-2` saw generated
+clips only, and has no network for a matcher.
 """
+
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -15,7 +19,8 @@ import lift
 FPS, LENGTH, PEOPLE = 20, 80, 6
 WIDTH, HEIGHT = 480, 270
 HIDDEN = 10  # frames in which each person is missed, around the time that they cross another
-MODELS = ["model-1.safetensors", "model-1-generated.safetensors"]
+MODELS = ["model-1.safetensors", "model-1-generated.safetensors", "model-2-shipped.safetensors"]
+CUES = ["boxes", "appearance", "flow", "deepmatching"]
 
 
 @pytest.fixture(scope="module")
@@ -67,8 +72,9 @@ def track(truth, seen, tmp_path_factory):
     return run
 
 
-@pytest.mark.parametrize("cue", ["boxes", "appearance", "flow", "deepmatching"])
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    ("model", "cue"), [*product(MODELS, CUES), *product(["model-2.safetensors"], CUES[:2])]
+)
 def test_a_stored_model_keeps_identities_and_fills_gaps(track, truth, stored, model, cue):
     tracks = track(stored / model, cue)
     scores = lift.evaluate(truth, tracks)["combined"]
@@ -86,11 +92,16 @@ def test_a_stored_model_keeps_identities_and_fills_gaps(track, truth, stored, mo
         ("pair_deepmatching", "deepmatching"),
     ],
 )
-def test_every_network_of_a_stored_model_has_a_say(track, stored, tmp_path, network, cue):
+@pytest.mark.parametrize("model", MODELS[1:])
+def test_every_network_of_a_stored_model_has_a_say(track, stored, tmp_path, model, network, cue):
     """No other network, such as a newer shipped one, silently takes its place."""
-    with safe_open(stored / MODELS[1], "numpy") as file:
+    with safe_open(stored / model, "numpy") as file:
         arrays, metadata = {name: file.get_tensor(name) for name in file.keys()}, file.metadata()  # noqa: SIM118
     last = max(name for name in arrays if name.startswith(f"{network}.") and "biases" in name)
     save_file(arrays | {last: arrays[last] - 20}, tmp_path / "changed.safetensors", metadata)
-    before, after = track(stored / MODELS[1], cue), track(tmp_path / "changed.safetensors", cue)
+    before, after = track(stored / model, cue), track(tmp_path / "changed.safetensors", cue)
     assert not (before.equals(after) and before.attrs == after.attrs)
+
+
+def test_the_generated_model_is_found_by_name(track):
+    assert track("generated", "boxes")["id"].nunique() == PEOPLE
