@@ -1,6 +1,7 @@
 """Splitting labels and tracks by class, where the two may name or number their classes apart."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,8 +17,8 @@ from lift._io.results.classes import ClassifiedTracks, class_name
 _log = logging.getLogger("lift")
 
 
-def split_by_class(sequence: str, case: Case) -> dict[str, Case]:
-    """By the name of each class: a case in which only its labels count, with only its boxes."""
+def split_by_class(sequence: str, case: Case) -> Iterator[tuple[str, Case]]:
+    """The name of each class, and a case in which only its labels count, with only its boxes."""
     truth, tracks, scored = case.truth, case.tracks, scored_labels(case.truth, case.protocol)
     # Where a side has only numbers, they may be the other's.
     truth_names = {NO_CLASS: "no class"} | (case.truth_names or case.track_names)
@@ -40,14 +41,12 @@ def split_by_class(sequence: str, case: Case) -> dict[str, Case]:
         )
         covered = np.append(truth.classes, NO_CLASS)[partners]
         tracked = _names_of(voted_classes(tracks.ids, covered, matched), truth_names)
-    return {
-        name: replace(
-            case,
-            truth=replace(truth, considered=scored & (labelled == name)),
-            tracks=tracks.take(tracked == name),
-        )
-        for name in {*labelled[scored], *tracked}
-    }
+    names = sorted({*labelled, *tracked})
+    codes = {name: code for code, name in enumerate(names)}
+    of_label, of_box = (np.fromiter(map(codes.get, side), int) for side in (labelled, tracked))
+    for code in np.union1d(of_label[scored], of_box):
+        labels = replace(truth, considered=scored & (of_label == code))
+        yield names[code], replace(case, truth=labels, tracks=tracks.take(of_box == code))
 
 
 def _names_of(classes: Array, names: dict[int, str]) -> Array:

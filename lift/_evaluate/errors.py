@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lift._data import Array, GroundTruth, Tracks
-from lift._evaluate.comparison import best_matches, compare
+from lift._evaluate.clear import clear_matches
+from lift._evaluate.comparison import compare
 from lift._evaluate.protocol import Protocol
-
-_CONTINUITY_BONUS = 1000  # keeping the last frame's match outweighs any overlap
 
 
 @dataclass(frozen=True)
@@ -30,24 +29,12 @@ def frame_errors(
     by_distance: bool = False,
 ) -> FrameErrors:
     comparison = compare(truth, tracks, length, protocol, by_distance)
-    missed = np.zeros(len(truth), bool)
-    ignored = np.ones(len(tracks), bool)
-    switched = np.zeros(len(tracks), bool)
-    partners = np.full(len(tracks), -1, np.int64)
-    last_track = np.full(len(comparison.truth_sizes), -1)  # of each person, however long ago
-    current_track = last_track.copy()  # in the last frame that had both labels and boxes
-
-    for frame in comparison.frames:
-        missed[frame.truth_rows] = True
-        ignored[frame.track_rows] = False
-        if not (len(frame.truth_rows) and len(frame.track_rows)):
-            continue
-        continues = current_track[frame.truth_ids, None] == frame.track_ids
-        labels, boxes = best_matches(frame.matrix(frame.ious), _CONTINUITY_BONUS * continues)
-        people, ids, rows = frame.truth_ids[labels], frame.track_ids[boxes], frame.track_rows[boxes]
-        missed[frame.truth_rows[labels]] = False
-        partners[rows] = frame.truth_rows[labels]
-        switched[rows] = (last_track[people] >= 0) & (last_track[people] != ids)
-        current_track[:] = -1
-        current_track[people] = last_track[people] = ids
+    matches, overlaps = clear_matches(comparison), comparison.overlaps
+    labels = comparison.truth_rows[overlaps.labels[matches.pairs]]
+    boxes = comparison.track_rows[overlaps.boxes[matches.pairs]]
+    missed, ignored = np.zeros(len(truth), bool), np.ones(len(tracks), bool)
+    missed[comparison.truth_rows] = True
+    missed[labels] = ignored[comparison.track_rows] = False
+    switched, partners = np.zeros(len(tracks), bool), np.full(len(tracks), -1, np.int64)
+    switched[boxes], partners[boxes] = matches.switched, labels
     return FrameErrors(missed, ~ignored & (partners < 0), ignored, switched, partners)

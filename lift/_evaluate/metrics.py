@@ -1,4 +1,4 @@
-"""HOTA, CLEAR and identity metrics, computed by trackeval."""
+"""HOTA, CLEAR and identity metrics, which trackeval computes from our counts."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lift._data import Array, GroundTruth, Tracks
-from lift._evaluate.comparison import Comparison, Frame, compare
+from lift._data import GroundTruth, Tracks
+from lift._evaluate.clear import clear_counts
+from lift._evaluate.comparison import compare
 from lift._evaluate.protocol import Protocol
 from lift._evaluate.sparse import sparse_counts
 
@@ -15,7 +16,6 @@ Metrics = dict[str, float]
 
 _PERCENTAGES = ("HOTA", "DetA", "AssA", "MOTA", "MOTP", "IDF1", "IDP", "IDR")
 _COUNTS = {"FP": "CLR_FP", "FN": "CLR_FN", "IDSW": "IDSW", "Frag": "Frag", "MT": "MT", "ML": "ML"}
-_MOST_DENSE_IDS = 2000  # trackeval's tables then take about 200 MB
 
 
 @dataclass(frozen=True)
@@ -38,26 +38,24 @@ def score(
     length: int | None = None,
     protocol: Protocol | None = None,
     by_distance: bool = False,
-    *,
-    quick: bool = True,
 ) -> Scores:
     """Score one sequence under the official protocol. No id may occur twice in a frame.
 
-    Boxes after frame `length` are left out. `quick` takes the counts behind HOTA and IDF1 from
-    `sparse_counts`: the same figures in a third of the time. Otherwise trackeval counts those too,
-    unless the ids are too many for its tables.
+    Boxes after frame `length` are left out.
     """
     comparison = compare(truth, tracks, length, protocol, by_distance)
-    data = _trackeval_data(comparison)
-    hota, identity, clear = _families()
-    people, track_ids = len(comparison.truth_sizes), len(comparison.track_sizes)
-    if people and track_ids and (quick or people + track_ids > _MOST_DENSE_IDS):
-        hota_counts, identity_counts = sparse_counts(comparison, hota.array_labels)
-        fields = hota.combine_sequences({0: hota_counts})
-        fields |= identity.combine_sequences({0: identity_counts})
-    else:
-        fields = hota.eval_sequence(data) | identity.eval_sequence(data)
-    return Scores(fields | clear.eval_sequence(data))
+    families, fields = _families(), dict[str, Any]()
+    labels, boxes = len(comparison.truth_rows), len(comparison.track_rows)
+    if labels and boxes:
+        counts = *sparse_counts(comparison, families[0].array_labels), clear_counts(comparison)
+        for family, part in zip(families, counts, strict=True):
+            fields |= family.combine_sequences({0: part})
+    else:  # trackeval has figures of its own for an empty side, and needs only the totals
+        people = len(comparison.truth_sizes)
+        totals = {"num_gt_dets": labels, "num_tracker_dets": boxes, "num_gt_ids": people}
+        for family in families:
+            fields |= family.eval_sequence(totals)
+    return Scores(fields)
 
 
 def combine(scores: list[Scores]) -> Scores:
@@ -74,27 +72,3 @@ def _families() -> tuple[Any, Any, Any]:
     from trackeval.metrics import CLEAR, HOTA, Identity
 
     return HOTA(), Identity({"PRINT_CONFIG": False}), CLEAR({"PRINT_CONFIG": False})
-
-
-@dataclass(frozen=True)
-class _Overlaps:
-    """Gives trackeval one frame's matrix at a time; all of a dense crowd's take over 1 GB."""
-
-    frames: list[Frame]
-
-    def __getitem__(self, index: int) -> Array:
-        frame = self.frames[index]
-        return frame.matrix(frame.ious)
-
-
-def _trackeval_data(comparison: Comparison) -> dict[str, Any]:
-    return {
-        "num_timesteps": len(comparison.frames),
-        "num_gt_ids": len(comparison.truth_sizes),
-        "num_tracker_ids": len(comparison.track_sizes),
-        "num_gt_dets": int(comparison.truth_sizes.sum()),
-        "num_tracker_dets": int(comparison.track_sizes.sum()),
-        "gt_ids": [frame.truth_ids for frame in comparison.frames],
-        "tracker_ids": [frame.track_ids for frame in comparison.frames],
-        "similarity_scores": _Overlaps(comparison.frames),
-    }

@@ -4,8 +4,9 @@ import logging
 from dataclasses import replace
 from typing import TypeVar
 
-from lift._boxes import iou, match_by_frame
 from lift._data import Detections, GroundTruth, Tracks
+from lift._evaluate.matching import MIN_IOU, close_matches
+from lift._evaluate.overlaps import find_overlaps
 
 _log = logging.getLogger("lift")
 _Boxes = TypeVar("_Boxes", Detections, Tracks)
@@ -34,8 +35,8 @@ def numbered_alike(
 
 def _fitted(unsure: _Unsure, sure: Detections | Tracks | GroundTruth, subject: str) -> _Unsure:
     def overlap(first: int) -> float:
-        partners = match_by_frame(unsure.frames + 1 - first, unsure.boxes, sure.frames, sure.boxes)
-        return iou(unsure.boxes[partners >= 0], sure.boxes[partners[partners >= 0]]).sum()
+        overlaps = find_overlaps(unsure.frames + 1 - first, unsure.boxes, sure.frames, sure.boxes)
+        return overlaps.ious[close_matches(overlaps, MIN_IOU)].sum()
 
     first = max((1, 0), key=overlap)
     _log.warning("%s has no frame 0; taking it to count from %d, which fits best", subject, first)

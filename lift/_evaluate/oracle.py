@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lift._boxes import match_by_frame, shared_frames
-from lift._data import Array, Detections, GroundTruth, Tracks
-from lift._evaluate.comparison import best_matches, closeness
+from lift._data import Detections, GroundTruth, Tracks
+from lift._evaluate.matching import MIN_IOU, close_matches
+from lift._evaluate.overlaps import find_overlaps
 from lift._evaluate.protocol import Protocol, scored_labels
 
 
@@ -21,10 +21,16 @@ def optimal_assignment(
     A track is cut wherever two consecutive boxes are more than `horizon` seconds apart.
     """
     people = truth.take(scored_labels(truth, protocol))
+    labels, boxes = (people.frames, people.boxes), (detections.frames, detections.boxes)
+    partners = np.full(len(detections), -1)
     if by_distance:
-        partners = _nearest(detections, people)
-    else:
-        partners = match_by_frame(detections.frames, detections.boxes, people.frames, people.boxes)
+        overlaps = find_overlaps(*labels, *boxes, by_distance)
+        pairs = close_matches(overlaps)
+        partners[overlaps.boxes[pairs]] = overlaps.labels[pairs]
+    else:  # with the detections first, ties fall as they do in training
+        overlaps = find_overlaps(*boxes, *labels)
+        pairs = close_matches(overlaps, MIN_IOU)
+        partners[overlaps.labels[pairs]] = overlaps.boxes[pairs]
     matched = np.flatnonzero(partners >= 0)
     identities = people.ids[partners[matched]]
     order = np.argsort(identities, kind="stable")
@@ -33,12 +39,3 @@ def optimal_assignment(
     starts = np.ones(len(found), bool)
     starts[1:] = (identities[1:] != identities[:-1]) | (np.diff(found.frames) / fps > horizon)
     return Tracks(ids=np.cumsum(starts), **found.arrays()).sorted()
-
-
-def _nearest(detections: Detections, truth: GroundTruth) -> Array:
-    """For each detection, the row of the label that it matches by distance, or -1."""
-    partners = np.full(len(detections), -1)
-    for rows, labels in shared_frames(detections.frames, truth.frames):
-        theirs, mine = best_matches(closeness(truth.boxes[labels], detections.boxes[rows]))
-        partners[rows.start + mine] = labels.start + theirs
-    return partners

@@ -6,7 +6,8 @@ import numpy as np
 
 from lift._data import GroundTruth, Tracks
 from lift._errors import LiftError
-from lift._evaluate.comparison import MIN_IOU, compare
+from lift._evaluate.comparison import compare
+from lift._evaluate.matching import MIN_IOU
 from lift._evaluate.metrics import Metrics
 
 _COUNTS = {
@@ -57,11 +58,12 @@ def score(
             "Use --engine trackeval."
         )
     accumulator = motmetrics.MOTAccumulator(auto_id=True)
-    for frame in comparison.frames:
+    for frame in comparison.overlaps.frames(comparison.frames):
         # Its own IoU helper calls a function that NumPy 2 removed.
-        overlap = frame.matrix(frame.ious)
+        overlap = frame.matrix(comparison.overlaps.ious[frame.pairs])
         distances = np.where(overlap >= MIN_IOU, 1 - overlap, np.nan)
-        accumulator.update(frame.truth_ids, frame.track_ids, distances)
+        people, boxes = comparison.truth_ids[frame.labels], comparison.track_ids[frame.boxes]
+        accumulator.update(people, boxes, distances)
     host = motmetrics.metrics.create()
     found = host.compute(accumulator, metrics=_FIELDS, return_dataframe=False)
     counts = {field: float(np.nan_to_num(found[field])) for field in _FIELDS}

@@ -30,7 +30,7 @@ def score_cases(
             continue
         try:
             scores[name] = _score(case, engine)
-            for kind, part in split_by_class(name, case).items() if by_class else ():
+            for kind, part in split_by_class(name, case) if by_class else ():
                 class_scores[kind].append(_score(part, engine))
             rules += _rules(case)
         except LiftError as fault:
@@ -52,7 +52,7 @@ def _score(case: Case, engine: Engine) -> metrics.Scores | py_motmetrics.Counts:
     sides = case.truth, case.tracks, case.length
     if engine == "motmetrics":
         return py_motmetrics.score(*sides, case.by_distance)
-    return metrics.score(*sides, case.protocol, case.by_distance, quick=False)
+    return metrics.score(*sides, case.protocol, case.by_distance)
 
 
 def _rules(case: Case) -> list[str]:

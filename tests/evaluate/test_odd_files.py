@@ -154,6 +154,6 @@ def test_a_new_id_on_every_box_takes_little_memory(run):
 
 
 def test_too_many_overlaps_are_refused(run, monkeypatch):
-    monkeypatch.setattr("lift._evaluate.comparison._MOST_OVERLAPS", 9)
+    monkeypatch.setattr("lift._evaluate.overlaps._MOST_OVERLAPS", 9)
     assert "result: labels and boxes overlap in more than" in run(labels(), results()).stderr
     assert combined(run(labels(), results(range(1, 10))))["FN"] == 1

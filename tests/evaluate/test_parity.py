@@ -67,10 +67,9 @@ def test_every_field_equals_trackevals(tmp_path, benchmark, seed):
     expected = official(tmp_path, benchmark)
     assert min(expected["IDSW"], expected["CLR_FP"], expected["CLR_FN"]) > 0
 
-    for quick in (False, True):
-        fields = score(truth, tracks, LENGTH, quick=quick).fields
-        for key, value in expected.items():
-            assert fields[key] == pytest.approx(value, abs=1e-9), key
+    fields = score(truth, tracks, LENGTH).fields
+    for key, value in expected.items():
+        assert fields[key] == pytest.approx(value, abs=1e-9), key
 
     errors = frame_errors(truth, tracks)
     assert errors.missed.sum() == expected["CLR_FN"]
