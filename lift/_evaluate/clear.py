@@ -69,5 +69,5 @@ def clear_counts(comparison: Comparison) -> dict[str, Any]:
         "PT": len(sizes) - mostly - lost,
         "ML": lost,
         "MOTP_sum": overlaps.ious[matches.pairs].sum(),
-        "CLR_Frames": len(comparison.frames),
+        "CLR_Frames": len(np.union1d(overlaps.label_frames, overlaps.box_frames)),
     }

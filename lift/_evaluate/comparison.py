@@ -20,7 +20,6 @@ from lift._evaluate.regions import inside
 class Comparison:
     """A sequence's scored labels and boxes, and their overlaps. Ids count from 0."""
 
-    frames: Array  # the numbers of those that hold a box; no metric depends on the others
     overlaps: Overlaps
     truth_rows: Array  # (g,) rows of the ground truth
     truth_ids: Array  # (g,)
@@ -58,7 +57,6 @@ def compare(
     if distracting.any():
         counted[overlaps.boxes[close_matches(overlaps) & distracting[overlaps.labels]]] = False
     return Comparison(
-        np.union1d(truth.frames, tracks.frames),
         overlaps.among(scored[rows], counted),
         *_identities(truth.ids, scored),
         *_identities(tracks.ids, counted),

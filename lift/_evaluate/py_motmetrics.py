@@ -58,9 +58,10 @@ def score(
             "Use --engine trackeval."
         )
     accumulator = motmetrics.MOTAccumulator(auto_id=True)
-    for frame in comparison.overlaps.frames(comparison.frames):
+    overlaps = comparison.overlaps
+    for frame in overlaps.frames(np.union1d(truth.frames, overlaps.box_frames)):
         # Its own IoU helper calls a function that NumPy 2 removed.
-        overlap = frame.matrix(comparison.overlaps.ious[frame.pairs])
+        overlap = frame.matrix(overlaps.ious[frame.pairs])
         distances = np.where(overlap >= MIN_IOU, 1 - overlap, np.nan)
         people, boxes = comparison.truth_ids[frame.labels], comparison.track_ids[frame.boxes]
         accumulator.update(people, boxes, distances)

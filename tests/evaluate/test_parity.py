@@ -61,7 +61,12 @@ def official(folder, benchmark):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("benchmark", CLASSES)
-def test_every_field_equals_trackevals(tmp_path, benchmark, seed):
+@pytest.mark.parametrize("crowded", [False, True])
+def test_every_field_equals_trackevals(tmp_path, monkeypatch, benchmark, seed, crowded):
+    if crowded:  # take the way of large frames, in many blocks
+        monkeypatch.setattr("lift._evaluate.overlaps._MOST_DENSE_CELLS", 0)
+        monkeypatch.setattr("lift._evaluate.overlaps._LABELS_A_BLOCK", 25)
+        monkeypatch.setattr("lift._evaluate.neighbours._PAIRS_A_BATCH", 16)
     truth_path, result_path = write_scene(tmp_path, benchmark, seed)
     truth, tracks = read_ground_truth(truth_path), read_results(result_path)
     expected = official(tmp_path, benchmark)
