@@ -13,10 +13,11 @@ from lift._io.boxes import checks
 from lift._io.boxes.readers import read_table
 from lift._io.boxes.table import Table
 from lift._io.files.atomic import replacing
+from lift._io.files.number_text import rows_text
 
 RESULT_TAIL = ",-1,-1,-1"
 _log = logging.getLogger("lift")
-_ROWS_A_WRITE = 50_000
+_ROWS_A_WRITE = 10_000
 
 
 def read_ground_truth(path: Path) -> GroundTruth:
@@ -51,20 +52,23 @@ def as_tracks(table: Table) -> Tracks:
 
 def write_results(path: Path, tracks: Tracks) -> None:
     """Write `frame,id,x,y,w,h,score,-1,-1,-1`. A box from the input keeps every digit."""
-    made_up = (tracks.rows == FILLED)[:, None]
-    boxes = np.where(made_up, tracks.boxes.astype(np.float64).round(3), tracks.boxes)
-    rounded = replace(tracks, boxes=boxes, scores=tracks.scores.astype(np.float64).round(4))
     with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as file:
-        file.writelines(table_text(rounded, RESULT_TAIL))
+        for part in _parts(tracks):
+            made_up = (part.rows == FILLED)[:, None]
+            boxes = np.where(made_up, part.boxes.astype(np.float64).round(3), part.boxes)
+            rounded = replace(part, boxes=boxes, scores=part.scores.astype(np.float64).round(4))
+            file.writelines(table_text(rounded, RESULT_TAIL))
 
 
 def table_text(tracks: Tracks, tail: str) -> Iterator[str]:
     """Lines of `frame,id,x,y,w,h,score` and `tail`, in blocks. Numbers read back exactly."""
-    row = f"%d,%d,%r,%r,%r,%r,%r{tail}\n"
+    for part in _parts(tracks):
+        yield rows_text([part.frames, part.ids, *part.boxes.T, part.scores], f"{tail}\n")
+
+
+def _parts(tracks: Tracks) -> Iterator[Tracks]:
     for start in range(0, len(tracks), _ROWS_A_WRITE):
-        part = tracks.take(slice(start, start + _ROWS_A_WRITE))
-        values = np.column_stack([part.frames, part.ids, part.boxes, part.scores]) + 0.0  # no "-0"
-        yield (row * len(part) % tuple(values.ravel().tolist())).replace(".0,", ",")
+        yield tracks.take(slice(start, start + _ROWS_A_WRITE))
 
 
 def _identified_boxes(table: Table) -> tuple[Array, Array, Array, Array]:
