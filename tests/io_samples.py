@@ -53,17 +53,31 @@ def write_images(folder, numbers, pattern="{:06d}.jpg", grey=False):
     return folder
 
 
-def write_video(path, count=60, codec="libx264", options=(), rotation=0, times=None, muxer=None):
-    """Pictures 1 to `count` at 30 frames a second, with a keyframe every 12."""
+def write_video(
+    path,
+    count=60,
+    codec="libx264",
+    options=(),
+    rotation=0,
+    times=None,
+    muxer=None,
+    created=None,
+    first=1,
+    rate=30,
+    size=(64, 48),
+):
+    """`count` pictures from the number `first` on, with a keyframe every 12."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with av.open(str(path), "w", options=muxer) as container:
+        if created:
+            container.metadata["creation_time"] = created
         steady = {"g": "12", "sc_threshold": "0" if codec == "libx264" else "1000000000"}
         if codec.startswith(("libvpx", "libx265")):
             del steady["sc_threshold"]
-        stream = container.add_stream(codec, rate=30, options=steady | dict(options))
-        stream.codec_context.width, stream.codec_context.height = 64, 48
+        stream = container.add_stream(codec, rate=rate, options=steady | dict(options))
+        stream.codec_context.width, stream.codec_context.height = size
         for index in range(count):
-            frame = av.VideoFrame.from_ndarray(picture(index + 1), format="bgr24")
+            frame = av.VideoFrame.from_ndarray(picture(index + first), format="bgr24")
             frame.pts = times[index] if times else index
             container.mux(stream.encode(frame))
         container.mux(stream.encode())

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,10 +18,10 @@ from lift._data import Array
 from lift._errors import LiftError
 from lift._io.files import limits
 from lift._io.frames.levels import FULL_RANGE, Levels, levels_in_use, sample_of, to_bytes
+from lift._io.frames.listing import Listing, list_again
 
 _log = logging.getLogger("lift")
-IMAGE_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".bmp", ".tif", ".tiff", ".ppm", ".pgm")
-_COMPRESSED = IMAGE_SUFFIXES[:4]
+_COMPRESSED = (".jpg", ".jpeg", ".png", ".webp")
 _SAMPLE_BYTES = 4096
 _EXIF_ORIENTATION = 0x0112
 _TIFF_SIZE = (0x0100, 0x0101)
@@ -31,16 +31,22 @@ _UPRIGHT = {1: (0, 0), 2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7:
 
 @dataclass(frozen=True)
 class ImageFolder:
-    folder: Path
-    names: dict[int, str]  # by frame
+    """`Frames` from images. Its pickle leaves out the names, which another process lists once."""
+
+    listing: Listing
+    names: dict[int, str] | None  # by frame
     size: tuple[int, int]  # width, height
+
+    def __getstate__(self) -> dict[str, Any]:
+        known = {"fingerprint": self.fingerprint, "_levels": self._levels}
+        return vars(self) | known | {"names": None}
 
     @cached_property
     def fingerprint(self) -> str:
         hasher = hashlib.sha256()
-        for number, name in self.names.items():
+        for number, name in self._names().items():
             with suppress(OSError):  # an unreadable image counts as a missing one
-                hasher.update(b"%d:" % number + _sample(self.folder / name))
+                hasher.update(b"%d:" % number + _sample(self.listing.folder / name))
         # How the images are shown counts too, where it is not how OpenCV would show them.
         first = next(filter(None, map(_header, self._paths())), None)
         if first and first.format in ("TIFF", "WEBP") and first.orientation != 1:
@@ -50,12 +56,12 @@ class ImageFolder:
         return hasher.hexdigest()[:32]
 
     def read(self, numbers: Array, *, half: bool = False) -> Iterator[Array | None]:
+        folder, names = self.listing.folder, self._names()
         for number in map(int, numbers):
-            yield (
-                self._image(self.folder / self.names[number], half)
-                if number in self.names
-                else None
-            )
+            yield self._image(folder / names[number], half) if number in names else None
+
+    def _names(self) -> dict[int, str]:
+        return self.names or list_again(self.listing)
 
     @cached_property
     def _levels(self) -> Levels:
@@ -67,7 +73,7 @@ class ImageFolder:
         return levels_in_use(deep)
 
     def _paths(self) -> Iterator[Path]:
-        return (self.folder / name for name in self.names.values())
+        return (self.listing.folder / name for name in self._names().values())
 
     def _image(self, path: Path, half: bool) -> Array | None:
         import cv2

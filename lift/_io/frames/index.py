@@ -6,7 +6,9 @@ between key frames, only the decoder knows what it drops, so it is run on those 
 """
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
@@ -48,22 +50,26 @@ class PacketIndex:
 
     def entry(self, picture: int) -> tuple[int, int]:
         """The key from which to decode to reach a picture, and that key's own picture."""
-        pictures = self.shown[self.keys]
+        pictures = self._key_pictures
         key = int(np.searchsorted(pictures, picture, "right")) - 1
         # Counting is sure only from the second key on, and a key may be shown after later packets.
         key = max(key - 2 * (not self.ordered) - 2 * self.gradual, 0)
         return key, int(pictures[key])
 
+    @cached_property
+    def _key_pictures(self) -> Array:
+        return self.shown[self.keys]
+
 
 @dataclass(frozen=True)
-class Clock:
+class Timestamps:
     """A stream's timestamps, in seconds."""
 
     times: Array  # of each picture; empty if the stream has none
     end: float | None  # of the last picture; None if that says nothing of the stream's length
 
 
-def index_packets(path: Path, stream: Any, first_picture: int) -> tuple[PacketIndex, Clock]:
+def index_packets(path: Path, stream: Any, first_picture: int) -> tuple[PacketIndex, Timestamps]:
     """Index a freshly opened stream. `first_picture` is the position of the first one decoded."""
     packets, checksum, gradual = _scan(stream)
     stamps, tick = packets["pts"], float(stream.time_base or 0)
@@ -107,32 +113,38 @@ def index_packets(path: Path, stream: Any, first_picture: int) -> tuple[PacketIn
     index = PacketIndex(checksum, sources, shown, ordered, keys, marks, gradual, irregular)
 
     if np.isnan(stamps[keys]).all():
-        return index, Clock(np.zeros(0), None)
+        return index, Timestamps(np.zeros(0), None)
     end = None if len(restarts) else float(np.nanmax(stamps + packets["duration"])) * tick
-    return index, Clock(stamps[by_time] * tick, end)
+    return index, Timestamps(stamps[by_time] * tick, end)
 
 
 def _scan(stream: Any) -> tuple[Array, int, bool]:
     """A row for each packet, their checksum, and whether pictures are refreshed gradually."""
     codec = stream.codec_context.name
     headers = h264.Headers(stream.codec_context.extradata) if codec == "h264" else None
-    checksum, rows, packed = 0, [], False
-    for packet in demux(stream):
-        data = bytes(packet)
-        checksum = zlib.crc32(data, checksum)
-        hidden = stub = placeholder = False
-        if headers:
-            hidden = headers.is_second_field(data, packet.is_keyframe)
-        elif codec == "vp8":
-            hidden = not data[0] & _VP8_SHOW_FRAME
-        elif codec == "mpeg4":
-            stub, twin = len(data) <= _MPEG4_STUB_BYTES, data.count(_MPEG4_PICTURE) > 1
-            # DivX packs two pictures in a packet. The next stub is shown, but is never a real key.
-            placeholder, packed = stub and packed, twin or (packed and not stub)
-            stub &= not placeholder
-        numbers = (packet.pts, packet.dts, packet.duration or 0, len(data))
-        rows.append((*numbers, packet.is_keyframe, packet.is_discard, hidden, stub, placeholder))
-    return np.array(rows, _PACKET), checksum, bool(headers and headers.refreshes_gradually)
+    checksum = 0
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        nonlocal checksum
+        packed = False
+        for packet in demux(stream):
+            data = bytes(packet)
+            checksum = zlib.crc32(data, checksum)
+            hidden = stub = placeholder = False
+            if headers:
+                hidden = headers.is_second_field(data, packet.is_keyframe)
+            elif codec == "vp8":
+                hidden = not data[0] & _VP8_SHOW_FRAME
+            elif codec == "mpeg4":
+                stub, twin = len(data) <= _MPEG4_STUB_BYTES, data.count(_MPEG4_PICTURE) > 1
+                # DivX packs two pictures in a packet. The next stub is shown, but is no real key.
+                placeholder, packed = stub and packed, twin or (packed and not stub)
+                stub &= not placeholder
+            numbers = (packet.pts, packet.dts, packet.duration or 0, len(data))
+            yield (*numbers, packet.is_keyframe, packet.is_discard, hidden, stub, placeholder)
+
+    packets = np.fromiter(rows(), _PACKET)
+    return packets, checksum, bool(headers and headers.refreshes_gradually)
 
 
 def _breaks(decoding_times: Array, container: str) -> tuple[Array, Array]:

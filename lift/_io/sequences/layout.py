@@ -8,7 +8,7 @@ from lift._io.boxes.formats.yolo import LABEL_FOLDERS, holds_labels, videos_in
 from lift._io.boxes.readers import SUFFIXES
 from lift._io.files import limits
 from lift._io.files.folders import VIDEO_SUFFIXES, entries
-from lift._io.frames.images import IMAGE_SUFFIXES
+from lift._io.frames.listing import IMAGE_SUFFIXES
 
 _DETECTIONS = [stem + suffix for stem in ("det/det", "det", "detections") for suffix in SUFFIXES]
 _USUAL_SUFFIXES = (".txt", ".csv", ".tsv", ".json")  # beside these, a workbook is likely notes
