@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
+from datetime import datetime
 from numbers import Integral, Real
 from os import PathLike, fspath
 from pathlib import Path
@@ -12,13 +13,14 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from lift._api.recording import requested_sequence, with_recording
 from lift._data import FILLED, Array, Detections, Tracks
 from lift._detect.function import FunctionDetector
 from lift._errors import LiftError, explain_missing_library
 from lift._io.boxes.header import header_roles
 from lift._io.files.store import Store
 from lift._io.results.constraints import read_constraints
-from lift._io.sequences.memory import sequence_from
+from lift._io.sequences.excerpt import answers_within
 from lift._io.sequences.plausibility import warn_of_lone_boxes
 from lift._io.sequences.sequence import Sequence
 from lift._io.settings import load_settings, text_assignment
@@ -41,6 +43,10 @@ def track(
     device: str = "auto",
     count: int | None = None,
     detector: str | PathLike[str] | Callable[[Array], Any] | None = None,
+    join: bool = False,
+    start: str | datetime | None = None,
+    first: int | None = None,
+    last: int | None = None,
 ) -> pd.DataFrame:
     """Track the objects of one video, as `lift track` does.
 
@@ -60,6 +66,12 @@ def track(
         detector: A Hugging Face name, a folder or an .onnx file, as for `--detector`. Or a
             function from a BGR image to rows of `x1, y1, x2, y2[, score[, class]]`, to
             `supervision.Detections` or to an Ultralytics result.
+        join: The input is a folder or a list of paths, whose files are one recording. Give it as
+            `frames` instead if one table of `detections` covers them all.
+        start: The clock time of the recording's first frame, as a `datetime` or in ISO 8601.
+            By default a video's own creation time, if it has one.
+        first: Track only from this frame on. It is numbered as the result's `frame` is.
+        last: Track only up to this frame.
 
     Returns:
         A row for each tracked box, by frame and then id: `frame` (numbered as in the input),
@@ -67,7 +79,8 @@ def track(
         the input has that row's label as its index, and its position as `row`. Any other has a
         missing label and the `row` -1. `attrs` holds the `objective`, `lower_bound` and `gap` of
         the problem over boxes, the `worst_gap` of all problems solved, and any `class_names` by
-        number.
+        number. If the start is known, a last column holds each box's `time`. With `join`,
+        `attrs["files"]` has the `name`, `first_frame` and `frames` of each file.
 
     Raises:
         LiftError: The input or a setting is not valid. The message says how to mend it.
@@ -95,9 +108,12 @@ def track(
     elif not (detector is None or function):
         raise LiftError(f"detector is {detector!r:.40}. Give a name, a path or a function.")
     settings = load_settings(Path(config) if isinstance(config, PathLike) else config, assignments)
-    sequence = sequence_from(detections, frames, fps, settings.input)
+    detects = bool(function or settings.detector.model)
+    sequence = requested_sequence(
+        detections, frames, fps, settings.input, detects, join, start, first, last
+    )
     answers = None
-    if constraints is not None and isinstance(detections, str | PathLike):
+    if constraints is not None and (join or isinstance(detections, str | PathLike)):
         answers = constraints_by_sequence(Path(constraints), [sequence.name])[sequence.name]
     elif constraints is not None:  # boxes in memory have no name to check
         answers = read_constraints(Path(constraints))
@@ -105,12 +121,12 @@ def track(
         folder = work_dir or stack.enter_context(TemporaryDirectory(prefix="lift-"))
         stack.enter_context(threadpool_limits(1, "blas"))
         context = Context(sequence, Store(Path(folder)), device, detector=function)
-        run = Run(context, settings, answers)
+        run = Run(context, settings, answers_within(answers, sequence))
         assigned, tracks = solve_despite_ctrl_c(run), run.tracks
         warn_of_lone_boxes(sequence.name, run.detections, assigned)
     table = pd.DataFrame(
         {
-            "frame": tracks.frames - sequence.frame_shift,
+            "frame": tracks.frames + sequence.skipped - sequence.frame_shift,
             "id": tracks.ids,
             **dict(zip("xywh", tracks.boxes.T, strict=True)),
             "score": tracks.scores,
@@ -124,7 +140,7 @@ def track(
     table.attrs.update(certificate(run))
     if run.class_names:
         table.attrs["class_names"] = dict(run.class_names)
-    return table
+    return with_recording(table, sequence)
 
 
 def _labels(detections: Any, rows: Array) -> pd.Index:

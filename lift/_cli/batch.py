@@ -24,6 +24,16 @@ batch_options = options.stacked(
         help="The folder for the results.",
     ),
     options.input_options,
+    click.option(
+        "--join",
+        is_flag=True,
+        help="The files, or a folder's, are one recording with one set of ids.",
+    ),
+    click.option(
+        "--start", metavar="TIME", help="The clock time of the first frame, as 2024-05-01T08:30:00."
+    ),
+    click.option("--first", type=click.IntRange(1), metavar="FRAME", help="Start at this frame."),
+    click.option("--last", type=click.IntRange(1), metavar="FRAME", help="End with this frame."),
     options.settings_options(),
     click.option(
         "--constraints",
@@ -45,17 +55,26 @@ def run_batch(
     paths: tuple[Path, ...],
     detections: Path | None,
     fps: float | None,
+    join: bool,
+    start: str | None,
+    first: int | None,
+    last: int | None,
     quiet: bool,
     **request: Any,
 ) -> None:
     """Run what `batch_options` ask for, `show` the outcomes, and fail if any sequence did."""
-    from lift._io.sequences.inputs import find_inputs
     from lift._workflows.batch import track_all
+    from lift._workflows.recording import requested_inputs
 
     if request["scheduler"] is not None and request["jobs"] is not None:
         raise click.UsageError("Give --jobs or --scheduler, not both.")
+    if first and last and first > last:
+        raise click.UsageError(f"--first {first} is after --last {last}. Give them in order.")
     with showing_progress(quiet) as display:
-        inputs = find_inputs(list(paths), detections, fps)
+        detects = bool(request["settings"].detector.model)
+        inputs = requested_inputs(
+            list(paths), detections, fps, detects, join=join, start=start, first=first, last=last
+        )
         done: list[str] = []
 
         def count() -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from lift._cli.options import FILE, PATH, fps_option, no_notes_option, stacked
+from lift._cli.options import PATH, fps_option, no_notes_option, stacked
 
 if TYPE_CHECKING:
     from lift._io.sequences.sequence import Sequence
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 result_options = stacked(
     click.argument("path", metavar="SEQUENCE", type=PATH),
     click.argument("result", type=PATH),
-    click.option("--gt", type=FILE, help="Ground truth, if it is not the sequence's gt/gt.txt."),
+    click.option("--gt", type=PATH, help="Ground truth, if it is not the sequence's gt/gt.txt."),
     click.option("--no-gt", is_flag=True, help="Show no errors, even if there is ground truth."),
     click.option("--detections", type=PATH, metavar="FILE", help="As given to `lift track`."),
     fps_option,

@@ -32,6 +32,7 @@ def track_command(**request: Any) -> None:
     Examples:
       lift track MOT17/train -o out
       lift track clip.mp4 --detections boxes.csv -o out --render
+      lift track cam --join --start 2024-05-01T08:30 -o out
       lift track boxes.csv --fps 25 -o out --set link.horizon=4
     """
     run_batch(_show, **request)

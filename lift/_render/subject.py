@@ -26,6 +26,7 @@ class Subject:
     summary: Summary | None = None
     class_names: dict[int, str] = field(default_factory=dict)
     by_distance: bool = False  # how tracks are matched to the truth
+    first: int = 1  # the first frame that was tracked; the last is the scene's
 
     @cached_property
     def classes(self) -> dict[int, str]:

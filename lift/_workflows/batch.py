@@ -53,7 +53,12 @@ def track_all(
         )
         for item in inputs
     ]
-    sources = [path for i in inputs for path in (i.detections, i.frames, i.ground_truth)]
+    sources = [
+        path
+        for item in inputs
+        for i in item.with_parts
+        for path in (i.detections, i.frames, i.ground_truth)
+    ]
     outputs = [path for request in requests for path in request.outputs]
     refuse_overwriting(outputs, [*sources, constraints, settings.costs.model])
 
@@ -126,11 +131,8 @@ def _default_jobs(requests: list[Request]) -> int:
 
 
 def _reads_frames(request: Request) -> bool:
-    return request.settings.images and request.input.frames is not None
+    return request.settings.images and any(item.frames for item in request.input.with_parts)
 
 
 def _size(request: Request) -> int:
-    try:
-        return (request.input.detections or request.input.path).stat().st_size
-    except OSError:  # loading it says why
-        return 0
+    return request.input.bytes

@@ -1,5 +1,6 @@
 """From files to cases: results, or the optimal assignment of detections, beside their labels."""
 
+import logging
 import math
 from collections.abc import Callable
 from contextlib import suppress
@@ -26,9 +27,11 @@ from lift._io.boxes.scaling import in_pixels, on_one_scale
 from lift._io.boxes.table import Table
 from lift._io.sequences.inputs import Input, load_sequence
 from lift._io.sequences.seqinfo import SequenceInfo, read_seqinfo
+from lift._workflows.joined_truth import Truth, joined_truth, within
 from lift._workflows.pairing import Labels, pair_detections, pair_results
 from lift._workflows.results import Result, read_result
 
+_log = logging.getLogger("lift")
 _FURTHEST = 10_000  # pixels
 Cases = dict[str, Callable[[], Case]]
 """By name. Each result is read only when its turn comes, so that memory holds one."""
@@ -65,7 +68,27 @@ def paired_cases(pairs: list[tuple[Labels, Path]], choices: Choices) -> Cases:
     """The cases of labels and their result files, all under one protocol."""
     truth_table, protocol = _read_labels([labels for labels, _ in pairs], choices)
 
+    def read_joined(labels: Labels, path: Path) -> Case:
+        result, parts = read_result(path, warn=False, settings=choices.settings), []
+        summary = result.summary
+        for part, file in labels.parts:
+            table = truth_table(part)
+            size = _info(part).size or (summary.image_size if summary else None)
+            table = on_one_scale(table, result.table, size)[0]
+            parts.append((_checked(table, protocol, choices), file))
+        spans = [(file.first_frame, file.first_frame + file.frames - 1) for _, file in parts]
+        return _compared(
+            joined_truth(parts, summary.length if summary else None),
+            result,
+            None,
+            protocol,
+            choices,
+            spans,
+        )
+
     def read(labels: Labels, path: Path) -> Case:
+        if labels.parts:
+            return read_joined(labels, path)
         table, result = (
             truth_table(labels),
             read_result(path, warn=False, **_known(labels, choices)),
@@ -119,7 +142,8 @@ def _read_labels(
         return read_table(labels.path, "ground truth", **_known(labels, choices))
 
     classes = {}
-    for labels in () if choices.protocol else sequences:
+    files = [one for labels in sequences for one in [part for part, _ in labels.parts] or [labels]]
+    for labels in () if choices.protocol else files:
         with suppress(LiftError):  # it is raised again in that sequence's turn
             classes[labels.name] = truth_classes(read(labels))
     return read, choices.protocol or shared_protocol(classes)
@@ -129,15 +153,38 @@ def _case(
     table: Table, result: Result, info: SequenceInfo, protocol: Protocol, choices: Choices
 ) -> Case:
     table, scaled = on_one_scale(table, result.table, info.size)
-    truth, found = _truth(table, protocol, choices), replace(result, table=scaled).checked()
-    from_zero = table.from_zero, result.from_zero
-    truth, tracks = numbered_alike(scaled.source, truth, found.tracks, from_zero, info.length)
-    warn_of_lone_boxes(scaled.source, truth.ids[truth.considered], tracks.ids)
+    labels = _checked(table, protocol, choices)
+    return _compared(labels, replace(result, table=scaled), info.length, protocol, choices)
+
+
+def _compared(
+    labels: Truth,
+    result: Result,
+    length: int | None,
+    protocol: Protocol,
+    choices: Choices,
+    spans: list[tuple[int, int]] | None = None,
+) -> Case:
+    """`spans` are the first and last frame of each stretch that has ground truth, if not all do."""
+    found, source = result.checked(), result.table.source
+    from_zero = labels.from_zero, result.from_zero
+    truth, tracks = numbered_alike(source, labels.boxes, found.tracks, from_zero, length)
+    if spans:
+        tracks = tracks.take(within(tracks.frames, spans))
+    if excerpt := result.summary and result.summary.excerpt:
+        _log.warning("%s: only frames %d to %d were tracked, so only they count", source, *excerpt)
+        truth = truth.take(within(truth.frames, [excerpt]))
+    warn_of_lone_boxes(source, truth.ids[truth.considered], tracks.ids)
     if choices.labelled_frames:
         tracks = tracks.take(np.isin(tracks.frames, truth.frames))
-    warn_of_coverage(scaled.source, truth.frames, tracks.frames, info.length)
-    by_distance = table.points or result.points or bool(choices.max_distance)
-    return Case(truth, tracks, protocol, info.length, by_distance, table.class_names, found.names)
+    warn_of_coverage(source, truth.frames, tracks.frames, length)
+    by_distance = labels.points or result.points or bool(choices.max_distance)
+    return Case(truth, tracks, protocol, length, by_distance, labels.class_names, found.names)
+
+
+def _checked(table: Table, protocol: Protocol, choices: Choices) -> Truth:
+    boxes = _truth(table, protocol, choices)
+    return Truth(table.source, boxes, table.from_zero, table.points, table.class_names)
 
 
 def _truth(table: Table, protocol: Protocol, choices: Choices) -> GroundTruth:

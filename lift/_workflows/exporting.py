@@ -7,7 +7,6 @@ from lift._io.files.folders import entries
 from lift._io.files.outputs import check_output
 from lift._io.results import export
 from lift._io.results.classes import ClassifiedTracks
-from lift._io.results.summary_reader import read_summary
 from lift._text import printable
 from lift._workflows.results import read_result
 
@@ -23,10 +22,17 @@ def export_results(paths: list[Path], form: str, output: Path, label: str | None
     check_output(output, suffix, files.values())
     if form.startswith("cvat") and len(files) > 1:
         raise LiftError(f"CVAT takes one sequence, not {len(files)}. Give one result.")
-    results = {name: read_result(file).checked() for name, file in files.items()}
+    results, times, length = {}, {}, 1
+    for name, file in files.items():
+        result = read_result(file)
+        results[name] = result.checked()
+        if summary := result.summary:
+            length = summary.length or summary.counts.frames
+            if summary.start and summary.times:
+                times[name] = summary.times
     name, first = next(iter(results.items()))
     if form == "csv":
-        export.write_csv(output, results)
+        export.write_csv(output, results, times)
     elif form == "motchallenge":
         export.write_motchallenge(output, {name: one.tracks for name, one in results.items()})
     elif form == "kitti":
@@ -34,8 +40,6 @@ def export_results(paths: list[Path], form: str, output: Path, label: str | None
     elif form == "cvat":
         export.write_cvat(output, name, first.tracks, _labels(first, label))
     else:
-        summary = read_summary(files[name], warn=False)
-        length = summary.counts.frames if summary else 1
         export.write_cvat_xml(output, first.tracks, _labels(first, label), length)
 
 

@@ -8,6 +8,7 @@ from lift._errors import LiftError
 from lift._io.boxes.formats.yolo import holds_labels, label_folder, videos_in
 from lift._io.boxes.readers import SUFFIXES
 from lift._io.files.folders import entries
+from lift._io.results.summary_reader import JoinedFile, read_summary
 from lift._io.sequences.inputs import Input, find_inputs
 
 _log = logging.getLogger("lift")
@@ -22,6 +23,7 @@ class Labels:
     name: str
     path: Path
     seqinfo: Path | None = None
+    parts: tuple[tuple["Labels", JoinedFile], ...] = ()  # if each file of a recording has its own
 
 
 def pair_results(ground_truth: Path, results: Path) -> list[tuple[Labels, Path]]:
@@ -30,13 +32,14 @@ def pair_results(ground_truth: Path, results: Path) -> list[tuple[Labels, Path]]
     if is_one and results.is_dir() and (videos := videos_in(label_folder(results))):
         return _by_name(labels, dict.fromkeys(videos, results), results, "result")
     if is_one:
+        labels = _with_joined(labels, {results.stem: results}, ground_truth)
         if len(labels) == 1:
             return [(replace(labels[0], name=results.stem), results)]
         return _by_name(labels, {results.stem: results}, results, "result")
     files = _tables_in(results)
     if not files and (results / "data").is_dir():  # trackeval's layout
         files = _tables_in(results / "data")
-    return _by_name(labels, files, results, "result")
+    return _by_name(_with_joined(labels, files, ground_truth), files, results, "result")
 
 
 def pair_detections(ground_truth: Path, detections: Path) -> list[tuple[Labels, Input]]:
@@ -47,6 +50,20 @@ def pair_detections(ground_truth: Path, detections: Path) -> list[tuple[Labels, 
     if len(labels) == len(found) == 1:
         return [(labels[0], found[0])]
     return _by_name(labels, {item.name: item for item in found}, detections, "detections")
+
+
+def _with_joined(labels: list[Labels], results: dict[str, Path], where: Path) -> list[Labels]:
+    """With the labels of each joined result's files as one, unless the whole has its own."""
+    by_name, joined, used = {one.name: one for one in labels}, [], set()
+    for name, path in results.items():
+        summary = None if name in by_name or path.is_dir() else read_summary(path, warn=False)
+        files = summary.files if summary else []
+        if parts := tuple((by_name[file.name], file) for file in files if file.name in by_name):
+            joined.append(Labels(name, where, parts=parts))
+            used |= {file.name for file in files}
+            if alone := [file.name for file in files if file.name not in by_name]:
+                _log.warning("Not scored in %s, having no ground truth: %s", name, _listed(alone))
+    return [one for one in labels if one.name not in used or one.name in results] + joined
 
 
 def _find_labels(path: Path) -> list[Labels]:

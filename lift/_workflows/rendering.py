@@ -17,12 +17,14 @@ from lift._io.files.outputs import check_output
 from lift._io.frames.video_writer import write_video
 from lift._io.results.summary_reader import read_summary
 from lift._io.sequences.inputs import find_inputs, load_sequence
+from lift._io.sequences.layout import folder_name
 from lift._io.sequences.sequence import Sequence
 from lift._render.report.build import build_report
 from lift._render.subject import Subject, frame_span
 from lift._render.video import draw_frames, video_size
 from lift._workflows.answers import constraints_by_sequence
 from lift._workflows.cases import Choices, result_cases
+from lift._workflows.recording import reopen_joined
 from lift._workflows.results import read_result
 
 _log = logging.getLogger("lift")
@@ -32,7 +34,11 @@ def open_pair(
     path: Path, result: Path, detections: Path | None = None, fps: float | None = None
 ) -> tuple[Sequence, Path]:
     """The one sequence at `path`, and its result: `result` itself, or its file in that folder."""
-    inputs = find_inputs([path], detections, fps)
+    named = result / f"{folder_name(path)}.txt" if result.is_dir() else result
+    summary = read_summary(named, warn=False)
+    if summary and summary.files:
+        return reopen_joined(path, named, summary, detections, fps), named
+    inputs = find_inputs([path], detections, fps, tables_beside=False)
     if len(inputs) > 1:
         inputs = [item for item in inputs if item.name == result.stem] or inputs
     if len(inputs) > 1:
@@ -42,7 +48,8 @@ def open_pair(
     if result.is_dir():
         result /= f"{inputs[0].name}.txt"
     item, settings = inputs[0], InputSettings()
-    if summary := read_summary(result, warn=False):  # read the input as the tracker did
+    summary = summary if result == named else read_summary(result, warn=False)
+    if summary:  # read the input as the tracker did
         item, settings = replace(item, fps=fps or summary.fps), summary.settings.input
     return load_sequence(item, settings), result
 
@@ -61,11 +68,11 @@ def render_result(
     check_output(output_path, ".mp4", [*sequence.inputs, result_path])
     subject = load_subject(sequence, result_path)
     scene = subject.scene
-    numbers = np.arange(first, min(last or scene.length, scene.length) + 1)
+    numbers = np.arange(max(first, subject.first), min(last or scene.length, scene.length) + 1)
     if not len(numbers):
         raise LiftError(
             f"{sequence.name}: no frames in that range. "
-            f"Choose --first and --last from 1 to {scene.length}, in that order."
+            f"Choose --first and --last from {subject.first} to {scene.length}, in that order."
         )
     if subject.frames is None:
         _log.info("%s: there are no frames, so the tracks are on a blank canvas", sequence.name)
@@ -121,7 +128,10 @@ def load_subject(sequence: Sequence, result_path: Path) -> Subject:
         end = case.length or tracks.frames.max(initial=0)
         scene = replace(scene, length=int(truth.frames.max(initial=max(scene.length, end))))
     summary = read_summary(result_path)
-    tracks = tracks.take(frame_span(tracks.frames, 1, scene.length))
+    first, last = (summary and summary.excerpt) or (1, scene.length)
+    scene = replace(scene, length=min(last, scene.length))
+    first = min(first, scene.length)
+    tracks = tracks.take(frame_span(tracks.frames, first, scene.length))
     return Subject(
-        sequence.name, scene, tracks, sequence.frames, truth, summary, names, by_distance
+        sequence.name, scene, tracks, sequence.frames, truth, summary, names, by_distance, first
     )

@@ -1,13 +1,13 @@
 """What is asked for one sequence, and what came of it. Both can be sent between processes."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from lift._config.settings import Settings
 from lift._constraints import Constraints
 from lift._io.results.result_folder import ResultFiles
-from lift._io.sequences.annotating import annotated_path
+from lift._io.sequences.annotating import annotated_name, annotated_path
 from lift._io.sequences.inputs import Input
 
 Stage = Literal["filter", "features", "costs", "associate", "interpolate"]
@@ -50,23 +50,23 @@ class Request:
     def outputs(self) -> list[Path]:
         """The files that it writes, apart from the work folder."""
         files, solves = self.files, self.until in ("associate", "interpolate")
+        annotated = annotated_path(self.out, self.input)
         wanted = {
             files.tracks: solves,
             files.summary: solves,
             files.problem: self.settings.solver.export and (solves or self.until == "costs"),
             files.video: self.render,
-            annotated_path(self.out, self.input): self.annotate,
+            annotated: self.annotate,
+            **{annotated / annotated_name(part): self.annotate for part in self.input.parts},
         }
         return [path for path, written in wanted.items() if written]
 
 
 def with_absolute_paths(request: Request) -> Request:
     """Workers have another working directory. The paths in settings are already absolute."""
-    given = {field.name: getattr(request.input, field.name) for field in fields(request.input)}
-    paths: dict[str, Any] = {k: v.absolute() for k, v in given.items() if isinstance(v, Path)}
     return replace(
         request,
-        input=replace(request.input, **paths),
+        input=request.input.absolute(),
         out=request.out.absolute(),
         work_dir=request.work_dir.absolute(),
     )

@@ -13,11 +13,13 @@ from lift._io.files.outputs import make_folder, refuse_overwriting
 from lift._io.files.store import Store
 from lift._io.problems.problem_file import write_problem
 from lift._io.sequences.annotating import annotated_path, write_annotated
+from lift._io.sequences.excerpt import answers_within, tracks_in_whole
 from lift._io.sequences.inputs import load_sequence
 from lift._io.sequences.plausibility import warn_of_lone_boxes, warn_of_unused_labels
 from lift._pipeline.context import Context, Spread
 from lift._pipeline.run import Run
 from lift._pipeline.summary import summarise
+from lift._workflows.recording import summary_in_whole
 from lift._workflows.rehearsal import compiling_for
 from lift._workflows.request import Outcome, Request, Stage
 
@@ -61,13 +63,14 @@ def solve_despite_ctrl_c(run: Run) -> Tracks:
 def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
     started = perf_counter()
     progress("read", 0, 1)
-    sequence = load_sequence(request.input, request.settings.input)
+    sequence = load_sequence(request.input, request.settings.input, progress)
     warn_of_unused_labels(request.input)
     refuse_overwriting(request.outputs, sequence.inputs)  # only loading lists YOLO's label files
     if request.outputs:
         make_folder(request.out)
     context = Context(sequence, Store(request.work_dir), request.device, progress, spread)
-    run, files = Run(context, request.settings, request.constraints), request.files
+    answers = answers_within(request.constraints, sequence)
+    run, files = Run(context, request.settings, answers), request.files
     run.stopwatch.seconds["read"] = perf_counter() - started
 
     if files.problem in request.outputs:  # first, since a hard problem is the reason to export it
@@ -76,15 +79,15 @@ def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
         return Outcome(sequence.name, counts=_stage_counts(run, request.until))
     assigned = solve_despite_ctrl_c(run)
     tracks = run.tracks if request.until == "interpolate" else assigned
-    summary = summarise(run, tracks)
-    files.write(tracks, summary)
+    summary = summary_in_whole(summarise(run, tracks), sequence)
+    files.write(tracks_in_whole(tracks, sequence), summary)
     warn_of_lone_boxes(sequence.name, run.detections, assigned)
     if request.annotate:
         write_annotated(annotated_path(request.out, request.input), sequence, tracks)
     if request.render:
         from lift._workflows.rendering import render_result
 
-        render_result(sequence, files.tracks, files.video, progress=progress)
+        render_result(sequence.whole, files.tracks, files.video, progress=progress)
     counts, worst_gap = summary["counts"], summary["worst_gap"]
     return Outcome(sequence.name, None, counts, worst_gap, interrupted=run.solver.interrupted)
 

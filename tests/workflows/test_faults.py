@@ -42,10 +42,10 @@ def test_a_bad_sequence_is_named_and_the_rest_go_on(lift, walks, tmp_path):
 def test_any_exception_fails_one_sequence_only(lift, walks, tmp_path, monkeypatch, fault, message):
     load = tracking.load_sequence
 
-    def load_but_b(item, settings):
+    def load_but_b(item, *rest):
         if item.name == "b":
             raise fault
-        return load(item, settings)
+        return load(item, *rest)
 
     monkeypatch.setattr(tracking, "load_sequence", load_but_b)
     result = lift("track", walks, "-o", tmp_path / "out")

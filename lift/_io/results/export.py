@@ -21,6 +21,7 @@ from lift._io.boxes.motchallenge import RESULT_TAIL, table_text
 from lift._io.files.atomic import replacing, write_text
 from lift._io.files.numbers import is_word
 from lift._io.files.spreadsheet import as_text
+from lift._io.frames.frame_times import FrameTimes
 from lift._io.results.classes import ClassifiedTracks
 
 _CSV_HEADER = ("sequence", "frame", "id", "x", "y", "width", "height", "score", "filled", "class")
@@ -31,17 +32,26 @@ _UNIX = 3  # the zip format's code for the system that made an entry
 _log = logging.getLogger("lift")
 
 
-def write_csv(path: Path, results: dict[str, ClassifiedTracks]) -> None:
-    """All sequences in one table. Text is quoted, so no separator in a name starts a new cell."""
+def write_csv(
+    path: Path, results: dict[str, ClassifiedTracks], times: Mapping[str, FrameTimes]
+) -> None:
+    """All sequences in one table. Text is quoted, so no separator in a name starts a new cell.
+
+    If any sequence has clock `times`, a last column holds them.
+    """
     with (
         replacing(path) as scratch,
         scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
-        file.write(",".join(_CSV_HEADER) + "\n")
+        file.write(",".join(_CSV_HEADER + ("time",) * bool(times)) + "\n")
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         for name, result in results.items():
             cell, words = as_text(name), {n: as_text(word) for n, word in result.names.items()}
-            writer.writerows((cell, *row, words.get(n, n)) for *row, n in _rows(result.tracks))
+            rows = ((cell, *row, words.get(n, n)) for *row, n in _rows(result.tracks))
+            if times:
+                cells = _time_cells(result.tracks, times.get(name))
+                rows = ((*row, time) for row, time in zip(rows, cells, strict=True))
+            writer.writerows(rows)
 
 
 def write_cvat(path: Path, name: str, tracks: Tracks, labels: dict[int, str]) -> None:
@@ -134,6 +144,12 @@ def _rows(tracks: Tracks) -> Iterator[tuple[Any, ...]]:
         filled = (part.rows == FILLED).astype(int)
         columns = part.frames, part.ids, *part.boxes.T, part.scores, filled, part.classes
         yield from zip(*(column.tolist() for column in columns), strict=True)
+
+
+def _time_cells(tracks: Tracks, times: FrameTimes | None) -> Iterator[str | None]:
+    for start in range(0, len(tracks), _ROWS_A_BLOCK):
+        frames = tracks.frames[start : start + _ROWS_A_BLOCK]
+        yield from times.iso(times.seconds(frames)) if times else [None] * len(frames)
 
 
 def _id_shift(name: str, tracks: Tracks, first: int = 1) -> int:

@@ -1,19 +1,22 @@
 """What scoring, the video and the report take from the summary beside a result."""
 
 import logging
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
-from lift._config.input import InputSettings
+from lift._config.input import InputSettings, Side
 from lift._errors import LiftError
 from lift._io.files import limits
 from lift._io.files.documents import Document, FrameNumber, PlacedBox, Versioned, read_document
+from lift._io.frames.frame_times import FrameTimes
 
 FORMAT = 1
-_MAX_BYTES = 64 * 2**20
+_MAX_BYTES = limits.JSON_BYTES  # a day may have millions of filled gaps
 _Identifier = Annotated[int, Field(ge=-limits.IDENTIFIER, le=limits.IDENTIFIER)]
+_Seconds = Annotated[float, Field(ge=0)]
 
 _log = logging.getLogger("lift")
 
@@ -31,6 +34,15 @@ class _Class(Document):
     number: _Identifier = Field(alias="class")
     name: str | None = None
     tracks: list[_Identifier] = Field(fail_fast=True)
+
+
+class JoinedFile(Document):
+    """One file's place in a recording that was joined from several."""
+
+    name: str
+    path: str  # from the folder that the files share
+    first_frame: FrameNumber
+    frames: int = Field(ge=0, le=limits.FRAME_NUMBER)
 
 
 class _Level(Document):
@@ -66,6 +78,28 @@ class Summary(Versioned):
     frame_shift: int = 0
     counts: _Counts = _Counts()
     settings: _Settings = _Settings()
+    image_size: tuple[Side, Side] | None = None
+    start: datetime | None = None
+    pauses: list[tuple[FrameNumber, _Seconds]] = Field(default=[], fail_fast=True)
+    files: list[JoinedFile] = Field(default=[], fail_fast=True)
+    length: FrameNumber | None = None
+    """Of the whole recording, of which the frames `first_frame` to `last_frame` were tracked."""
+    first_frame: FrameNumber = 1
+    last_frame: FrameNumber | None = None
+
+    @property
+    def times(self) -> FrameTimes | None:
+        """When each frame was taken, if the frame rate is known."""
+        if self.fps is None or not limits.FPS[0] <= self.fps <= limits.FPS[1]:
+            return None
+        return FrameTimes(self.fps, tuple(self.pauses), self.start)
+
+    @property
+    def excerpt(self) -> tuple[int, int] | None:
+        """The first and last frame that were tracked, unless they are the whole recording's."""
+        if self.last_frame is None or (self.first_frame, self.last_frame) == (1, self.length):
+            return None
+        return self.first_frame, self.last_frame
 
 
 def read_summary(result: Path, *, warn: bool = True) -> Summary | None:

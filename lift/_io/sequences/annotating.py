@@ -13,11 +13,14 @@ from lift._io.sequences.sequence import Sequence
 _log = logging.getLogger("lift")
 
 
-def annotated_path(out: Path, input: Input) -> Path:
-    """The copy of the detections: a file of the same kind, or a folder of labels."""
+def annotated_name(input: Input) -> str:
+    """Of the copy of the detections: a file of the same kind, or a folder of labels or parts."""
     source = input.detections
-    suffix = source.suffix if source and not source.is_dir() else ""
-    return out / "annotated" / (input.name + suffix)
+    return input.name + (source.suffix if source and not source.is_dir() else "")
+
+
+def annotated_path(out: Path, input: Input) -> Path:
+    return out / "annotated" / annotated_name(input)
 
 
 def write_annotated(path: Path, sequence: Sequence, tracks: Tracks) -> None:

@@ -17,6 +17,12 @@ def open_embeddings(path: Path, sequence: Sequence) -> tuple[Path, Array]:
     """The sequence's file and its (rows, d) array, mapped rather than read into memory."""
     if path.is_dir():
         path /= f"{sequence.name}.npy"
+        if sequence.parts and not path.exists():
+            raise LiftError(
+                f"{path}: there is no such file. A joined recording needs one array with the rows "
+                f"of all its tables, in the order of its files, from {sequence.parts[0].name} on. "
+                "Make it with numpy.concatenate."
+            )
     if sequence.detections is None:
         raise LiftError(
             f"{path}: reid.embeddings needs the detections that it describes. "
@@ -41,6 +47,6 @@ def open_embeddings(path: Path, sequence: Sequence) -> tuple[Path, Array]:
     mismatch = f"{path}: it has {len(table)} rows, but the detections end at row {needed}."
     if len(table) < needed:
         raise LiftError(f"{mismatch} Save one row for each detection, in the file's order.")
-    if len(table) > needed:  # right only if the last detections were dropped as invalid
+    if len(table) not in (needed, sequence.input_rows):
         _log.warning("%s Check that the two files belong together.", mismatch)
     return path, table

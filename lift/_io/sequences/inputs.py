@@ -3,46 +3,37 @@
 import logging
 import os
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from lift._config.input import InputSettings
+from lift._data import Progress, no_progress
 from lift._errors import LiftError
-from lift._io.boxes.formats.yolo import label_files, label_folder, videos_in
-from lift._io.boxes.readers import read_table
-from lift._io.boxes.table import Table
+from lift._io.boxes.formats.yolo import label_folder, videos_in
 from lift._io.files import limits
-from lift._io.frames.footage import Footage, open_footage
-from lift._io.sequences.assemble import assemble
-from lift._io.sequences.layout import Input, inputs_at
-from lift._io.sequences.numbering import number_frames
-from lift._io.sequences.seqinfo import SequenceInfo, read_seqinfo
+from lift._io.sequences.excerpt import excerpt
+from lift._io.sequences.joining import load_joined
+from lift._io.sequences.layout import Input, inputs_at, nothing_at, tables_by_stem
+from lift._io.sequences.reading import open_input
 from lift._io.sequences.sequence import Sequence
 
 _log = logging.getLogger("lift")
 
 
 def find_inputs(
-    paths: list[Path], detections: Path | None = None, fps: float | None = None
+    paths: list[Path],
+    detections: Path | None = None,
+    fps: float | None = None,
+    tables_beside: bool = True,
 ) -> list[Input]:
-    """The sequences under `paths`, each with a name of its own. Their faults wait for loading."""
-    if fps is not None:
-        limits.check_fps(fps, "--fps")
-    found: dict[tuple[str, str], Input] = {}
-    for path in paths:
-        try:
-            here = inputs_at(path) if path.exists() else []
-        except OSError as error:
-            raise LiftError(f"{path}: cannot read it ({error.strerror}). Check it.") from error
-        if not here and len(paths) == 1:
-            raise _nothing_at(path)
-        for item in here or [Input(path.stem or "sequence", path)]:
-            content = os.path.realpath(item.detections or item.frames or item.path)
-            found.setdefault((item.name, content), replace(item, fps=fps))  # each only once
-    inputs = list(found.values())
+    """The sequences under `paths`, each with a name of its own. Their faults wait for loading.
+
+    With `tables_beside`, a video that is named goes with the table of its name, as in a folder.
+    """
+    inputs = inputs_under(paths, fps, tables_beside)
     if detections is not None:
         several = detections.is_dir() and videos_in(label_folder(detections))
         if len(inputs) != 1 and not several:
@@ -50,57 +41,67 @@ def find_inputs(
                 f"--detections is for one sequence, and there are {len(inputs)}. "
                 "Track them one by one, or put each one's boxes in its det/det.txt."
             )
-        inputs = [replace(item, detections=detections, video=item.name) for item in inputs]
-    return _with_distinct_names(inputs)
+        inputs = [
+            replace(item, detections=detections, video=item.name, table_beside=False)
+            for item in inputs
+        ]
+    return distinct_names(inputs)
 
 
-def load_sequence(input: Input, settings: InputSettings) -> Sequence:
+def inputs_under(
+    paths: list[Path],
+    fps: float | None,
+    tables_beside: bool,
+    search: Callable[[Path], list[Input]] = inputs_at,
+) -> list[Input]:
+    """What `search` finds at each path, and each input only once."""
+    if fps is not None:
+        limits.check_fps(fps, "--fps")
+    found = []
+    for path in paths:
+        try:
+            here = search(path) if path.exists() else []
+        except OSError as error:
+            raise LiftError(f"{path}: cannot read it ({error.strerror}). Check it.") from error
+        if not here and len(paths) == 1:
+            raise nothing_at(path)
+        found += here or [Input(path.stem or "sequence", path)]
+    distinct: dict[tuple[str, str], Input] = {}
+    for item in _with_tables(found, set(paths), tables_beside):
+        key = item.name, os.path.realpath(item.detections or item.frames or item.path)
+        if key not in distinct or (item.frames and not distinct[key].frames):
+            distinct[key] = replace(item, fps=fps)
+    return list(distinct.values())
+
+
+def load_sequence(
+    input: Input, settings: InputSettings, progress: Progress = no_progress
+) -> Sequence:
     """Read and check one sequence."""
-    info = read_seqinfo(input.seqinfo) if input.seqinfo else SequenceInfo()
-    if input.fps is not None:
-        info = replace(info, fps=input.fps)
-    frames = input.frames
-    if input.seqinfo and info.image_folder:
-        stated = input.seqinfo.parent / info.image_folder
-        frames = stated if frames is None and stated.is_dir() else frames
-    if not frames and not input.detections:
-        raise _nothing_at(input.path)
-    footage = table = None
-    try:
-        footage = open_footage(frames) if frames else None
-    except LiftError as error:
-        if not input.detections or frames == input.path:
-            raise
-        _log.warning("%s Going on with boxes alone.", error)
-    if input.detections:
-        table = read_detections(
-            input.detections, input.video or input.name, footage, info, settings
-        )
-    sequence = assemble(input.name, table, footage, info, settings)
-    files = [input.detections, frames, input.seqinfo, input.ground_truth]
-    if input.detections and input.detections.is_dir():
-        labels = label_folder(input.detections)
-        files += [labels, *(labels / name for name in label_files(labels))]
-    return replace(sequence, ground_truth=input.ground_truth, inputs=tuple(filter(None, files)))
+    if input.parts:
+        whole = load_joined(input, settings, progress)
+    else:
+        if input.table_beside:
+            _log.info("%s: using the boxes in %s", input.name, input.detections)
+        source = open_input(input)
+        whole = source.sequence(source.table(settings), settings)
+    return excerpt(replace(whole, start=input.start or whole.start), input.first, input.last)
 
 
-def read_detections(
-    source: Any, name: str, footage: Footage | None, info: SequenceInfo, settings: InputSettings
-) -> Table:
-    """The table of a sequence's detections, from a path or from memory."""
-    image_frames = {}
-    if footage and footage.names:
-        no_boxes, count = np.zeros(0), footage.count
-        shift, frames = number_frames("", no_boxes, footage.numbers, count, settings.first_frame)
-        stems = (Path(name).stem for name in footage.names)
-        image_frames = dict(zip(stems, (frames - shift).tolist(), strict=True))
-    fps = info.fps or (footage.fps if footage else None)
-    known = {"settings": settings, "name": name, "fps": fps, "image_frames": image_frames}
-    table = read_table(source, "detections", **known)
-    return replace(table, normalised=table.normalised or settings.normalised)
+def _with_tables(inputs: list[Input], named: set[Path], unasked: bool) -> list[Input]:
+    """Give each `named` video the table of its name: if that is named too, or else `unasked`."""
+    listed, paired = cache(tables_by_stem), []
+    for item in inputs:
+        if item.path in named and item.frames == item.path and item.path.is_file():
+            with suppress(LiftError):  # a folder that cannot be listed
+                table = listed(item.path.parent).get(item.name)
+                if table and (unasked or table in named):
+                    item = replace(item, detections=table, table_beside=table not in named)
+        paired.append(item)
+    return paired
 
 
-def _with_distinct_names(inputs: list[Input]) -> list[Input]:
+def distinct_names(inputs: list[Input], warn: bool = True) -> list[Input]:
     """Name namesakes by their paths from the folder that they share: `cam1-clip`, `cam2-clip`."""
     by_name = defaultdict(list)
     for item in inputs:
@@ -114,7 +115,10 @@ def _with_distinct_names(inputs: list[Input]) -> list[Input]:
             own = item.name if folders or path.is_dir() else path.name.replace(".", "-")
             name = "-".join([*(folder for folder in folders if folder != item.name), own])
             renamed[item] = name
-            _log.warning("%s shares its name with another input; its result is %s", item.path, name)
+            if warn:
+                _log.warning(
+                    "%s shares its name with another input; its result is %s", item.path, name
+                )
     distinct: dict[str, Input] = {}
     for item in (replace(item, name=renamed.get(item, item.name)) for item in inputs):
         if (other := distinct.setdefault(item.name.casefold(), item)) is not item:
@@ -123,12 +127,3 @@ def _with_distinct_names(inputs: list[Input]) -> list[Input]:
                 "would replace each other. Rename one, or track them with different -o."
             )
     return list(distinct.values())
-
-
-def _nothing_at(path: Path) -> LiftError:
-    if not path.exists():
-        return LiftError(f"{path}: there is no such file or folder. Check the path.")
-    return LiftError(
-        f"{path}: found neither detections nor frames. Put boxes in det/det.txt or images in "
-        "img1/, or give a video or a detections file."
-    )

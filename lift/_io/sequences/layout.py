@@ -1,7 +1,10 @@
 """Telling what a path holds: a sequence folder, a folder of them, a video, images or boxes."""
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from lift._errors import LiftError
 from lift._io.boxes.formats.yolo import LABEL_FOLDERS, holds_labels, videos_in
@@ -14,6 +17,7 @@ _DETECTIONS = [stem + suffix for stem in ("det/det", "det", "detections") for su
 _USUAL_SUFFIXES = (".txt", ".csv", ".tsv", ".json")  # beside these, a workbook is likely notes
 _IMAGE_FOLDERS = ("img1", "images", "frames", "img")
 _NOT_SEQUENCES = ("seqmaps", "readme", "license", "licence")
+_SUMMARY_START = b'{\n"format": 1,\n"sequence": '
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,33 @@ class Input:
     ground_truth: Path | None = None
     fps: float | None = None
     video: str | None = None  # whose labels to take, if `detections` has those of several
+    table_beside: bool = False  # `detections` was not asked for, but has the video's name
+    parts: tuple["Input", ...] = ()  # of a recording in several files, in any order
+    start: datetime | None = None  # the user's clock time for the first frame
+    first: int | None = None  # the range of frames to take
+    last: int | None = None
+
+    @property
+    def with_parts(self) -> tuple["Input", ...]:
+        return (self, *self.parts)
+
+    @property
+    def bytes(self) -> int:
+        """The size of its boxes' files, or else of its own."""
+        try:
+            size = (self.detections or self.path).stat().st_size
+        except OSError:  # loading it says why
+            size = 0
+        return size + sum(part.bytes for part in self.parts)
+
+    def absolute(self) -> "Input":
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        paths: dict[str, Any] = {k: v.absolute() for k, v in given.items() if isinstance(v, Path)}
+        return replace(self, **paths, parts=tuple(part.absolute() for part in self.parts))
+
+    def without_own_boxes(self) -> "Input":
+        """With the frames alone of each of its parts."""
+        return replace(self, parts=tuple(replace(part, detections=None) for part in self.parts))
 
 
 def inputs_at(path: Path) -> list[Input]:
@@ -36,8 +67,50 @@ def inputs_at(path: Path) -> list[Input]:
         return [_file(path)]
     if sequence := _sequence_folder(path):
         return _by_video(sequence)
-    found = _below(path, limits.FOLDER_DEPTH) + _videos(path)
-    return found or list(map(_file, _tables(path, _USUAL_SUFFIXES) or _tables(path, SUFFIXES)))
+    return _children(path)
+
+
+def parts_at(path: Path) -> list[Input]:
+    """Like `inputs_at`, but a folder's labels or `seqinfo.ini` may be for all the files in it."""
+    whole = _sequence_folder(path) if path.is_dir() else None
+    if whole is None or (whole.frames and whole.frames.is_dir()):
+        return inputs_at(path)
+    if len(videos := _by_video(whole)) > 1:
+        return [replace(video, path=video.frames or video.path) for video in videos]
+    parts = [part for part in _children(path) if part.path != whole.detections]
+    if not any(part.frames for part in parts) and whole.detections:
+        return [whole]
+    return [replace(part, seqinfo=part.seqinfo or whole.seqinfo) for part in parts]
+
+
+def boxes_for_all(path: Path) -> Path | None:
+    """The detections that a folder has as a sequence folder would."""
+    whole = _sequence_folder(path) if path.is_dir() else None
+    return whole.detections if whole else None
+
+
+def tables_by_stem(folder: Path) -> dict[str, Path]:
+    """The folder's files that may hold the boxes of a video of the same name."""
+    # Cameras and people keep all sorts of things in XML and archives of a video's name.
+    others = [table for table in _tables(folder, SUFFIXES) if table.suffix not in (".xml", ".zip")]
+    tables = others + _tables(folder, _USUAL_SUFFIXES)
+    return {table.stem: table for table in tables if not _is_output(table)}
+
+
+def has_summary(path: Path) -> bool:
+    """Whether lift has written a result of that name beside it."""
+    with suppress(OSError, ValueError), path.with_suffix(".json").open("rb") as file:
+        return file.read(len(_SUMMARY_START)) == _SUMMARY_START
+    return False
+
+
+def nothing_at(path: Path) -> LiftError:
+    if not path.exists():
+        return LiftError(f"{path}: there is no such file or folder. Check the path.")
+    return LiftError(
+        f"{path}: found neither detections nor frames. Put boxes in det/det.txt or images in "
+        "img1/, or give a video or a detections file."
+    )
 
 
 def labels_beside(frames: Path) -> Path | None:
@@ -54,6 +127,15 @@ def labels_beside(frames: Path) -> Path | None:
         if tables := [table for table in _tables(home, SUFFIXES) if stem in ("", table.stem)]:
             return tables[0]
     return None
+
+
+def _children(folder: Path) -> list[Input]:
+    found = _below(folder, limits.FOLDER_DEPTH) + _videos(folder)
+    return found or list(map(_file, _tables(folder, _USUAL_SUFFIXES) or _tables(folder, SUFFIXES)))
+
+
+def _is_output(table: Path) -> bool:
+    return table.suffix in (".txt", ".json") and has_summary(table)
 
 
 def _by_video(sequence: Input) -> list[Input]:
@@ -101,7 +183,7 @@ def _sequence_folder(folder: Path) -> Input | None:
         frames = folder
     if not marked and not frames:
         return None
-    return Input(_folder_name(folder), folder, detections, frames, seqinfo, truth)
+    return Input(folder_name(folder), folder, detections, frames, seqinfo, truth)
 
 
 def _file(path: Path) -> Input:
@@ -116,9 +198,7 @@ def _file(path: Path) -> Input:
 
 def _videos(folder: Path) -> list[Input]:
     """Each video, with the table of the same stem if there is one."""
-    # Cameras and people keep all sorts of things in XML and archives of a video's name.
-    others = [table for table in _tables(folder, SUFFIXES) if table.suffix not in (".xml", ".zip")]
-    tables = {table.stem: table for table in others + _tables(folder, _USUAL_SUFFIXES)}
+    tables = tables_by_stem(folder)
     videos = [folder / name for name in entries(folder, VIDEO_SUFFIXES)]
     return [Input(video.stem, video, tables.get(video.stem), video) for video in videos]
 
@@ -128,7 +208,7 @@ def _tables(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
     return [table for table in tables if table.stem.lower() not in _NOT_SEQUENCES]
 
 
-def _folder_name(folder: Path) -> str:
+def folder_name(folder: Path) -> str:
     folder = folder.resolve() if folder.name in ("", "..") else folder.absolute()
     generic = folder.name in (*_IMAGE_FOLDERS, *LABEL_FOLDERS, "det")
     return (generic and folder.parent.name) or folder.name or "sequence"

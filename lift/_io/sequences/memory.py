@@ -17,7 +17,10 @@ from lift._io.files import limits
 from lift._io.frames.footage import Footage, open_footage
 from lift._io.frames.images import halved
 from lift._io.sequences.assemble import assemble
-from lift._io.sequences.inputs import find_inputs, load_sequence, read_detections
+from lift._io.sequences.inputs import find_inputs, load_sequence
+from lift._io.sequences.joining import load_joined
+from lift._io.sequences.reading import read_detections
+from lift._io.sequences.recording import find_recording
 from lift._io.sequences.seqinfo import SequenceInfo
 from lift._io.sequences.sequence import Sequence
 
@@ -25,11 +28,17 @@ _PATH = str | os.PathLike
 
 
 def sequence_from(
-    detections: Any, frames: Any, fps: float | None, settings: InputSettings
+    detections: Any,
+    frames: Any,
+    fps: float | None,
+    settings: InputSettings,
+    tables_beside: bool = True,
 ) -> Sequence:
     """A sequence from the arguments of `lift.track`."""
+    if _are_paths(detections) or _are_paths(frames):
+        raise LiftError("A list of paths is one recording only with join=True. Add that.")
     if isinstance(detections, _PATH) and (frames is None or isinstance(frames, _PATH)):
-        first, *others = find_inputs([Path(detections)], fps=fps)
+        first, *others = find_inputs([Path(detections)], None, fps, tables_beside)
         if others and frames is not None:  # several videos' labels
             named = [item for item in (first, *others) if item.video == Path(frames).stem]
             first, *others = named or (first, *others)
@@ -46,7 +55,34 @@ def sequence_from(
         raise LiftError("There are neither detections nor frames. Give one or both.")
     info = SequenceInfo(fps)
     table = None if detections is None else read_detections(detections, "", footage, info, settings)
-    return assemble("sequence", table, footage, info, settings)
+    sequence = assemble("sequence", table, footage, info, settings)
+    return replace(sequence, start=footage.created if footage else None)
+
+
+def recording_from(
+    detections: Any, frames: Any, fps: float | None, settings: InputSettings, tables_beside: bool
+) -> Sequence:
+    """A sequence from the arguments of `lift.track` with `join`. The files may be either one."""
+    files, boxes = (detections, None) if frames is None else (frames, detections)
+    if not (isinstance(files, _PATH) or _are_paths(files)) or _are_paths(boxes):
+        raise LiftError(
+            "join needs a folder or a list of paths: as the only input, or as the frames of "
+            "one table that covers them all."
+        )
+    paths = [Path(path) for path in ([files] if isinstance(files, _PATH) else files)]
+    table = Path(boxes) if isinstance(boxes, _PATH) else None
+    input = find_recording(paths, table, fps, tables_beside)
+    if detections is None:
+        input = replace(input.without_own_boxes(), detections=None)
+    return load_joined(input, settings, boxes=None if table else boxes)
+
+
+def _are_paths(value: Any) -> bool:
+    return (
+        isinstance(value, list | tuple)
+        and bool(value)
+        and all(isinstance(item, _PATH) for item in value)
+    )
 
 
 @dataclass(frozen=True)

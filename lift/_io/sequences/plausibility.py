@@ -54,7 +54,8 @@ def warn_of_detections(
 
 def warn_of_unused_labels(input: Input) -> None:
     """Say so if the detector is about to run although there seem to be boxes for the frames."""
-    frames = None if input.detections else input.frames
+    item = input.parts[0] if input.parts else input
+    frames = None if input.detections or item.detections else item.frames
     try:
         labels = labels_beside(frames) if frames else None
     except (LiftError, OSError):  # a folder above the input that cannot be listed

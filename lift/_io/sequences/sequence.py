@@ -1,10 +1,22 @@
-"""One video's worth of input."""
+"""One recording's worth of input."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 
 from lift._data import Detections, Frames, Scene
 from lift._io.boxes.table import Annotator
+from lift._io.frames.frame_times import FrameTimes
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file's place in a recording that was joined from several."""
+
+    name: str
+    path: str  # from the folder that the files share
+    first_frame: int
+    frames: int
 
 
 @dataclass(frozen=True)
@@ -22,3 +34,17 @@ class Sequence:
     points: bool = False  # the detections were points, and each box is centred on one
     input_rows: int = 0  # in the detections' source, with those that were dropped
     annotator: Annotator | None = None
+    start: datetime | None = None  # the clock time of the whole recording's first frame
+    parts: tuple[Part, ...] = ()  # of the whole recording, if it was joined
+    cut_from: "Sequence | None" = None  # for an excerpt, the whole recording without its boxes
+    skipped: int = 0  # frames before an excerpt: its frame k is the whole's k + skipped
+
+    @property
+    def whole(self) -> "Sequence":
+        """The recording by whose frames all outputs are numbered."""
+        return self.cut_from or self
+
+    @property
+    def times(self) -> FrameTimes:
+        """Of the whole recording's frames."""
+        return FrameTimes(self.scene.fps, self.whole.scene.pauses, self.start)

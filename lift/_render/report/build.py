@@ -42,13 +42,14 @@ def _data(subject: Subject, earlier: Constraints) -> dict[str, object]:
     shapes = tracks.boxes[:, 2] / np.maximum(tracks.boxes[:, 3], 1)
     gallery = Gallery(scene, float(np.clip(np.median(shapes) if len(tracks) else 0, 0.5, 1.5)))
     questions, carried = question_entries(subject, gallery, earlier)
-    solution, gaps, middle = None, [], (scene.length + 1) // 2
+    solution, gaps, middle = None, [], (subject.first + scene.length) // 2
     if summary is not None and None not in (summary.gap, summary.lower_bound):
         solution = summary.model_dump(include={"objective", "lower_bound", "gap"})
         gaps = [summary.gap, *gaps_of(summary.levels)]  # older summaries state no `worst_gap`
     data = {
         "name": subject.name,
         "scene": {key: getattr(scene, key) for key in ("fps", "length", "width", "height")},
+        "skipped": subject.first - 1,
         "pauses": scene.pauses,
         "steadied": bool(summary and summary.camera),
         "classes": Counter(subject.classes.values()).most_common(),

@@ -64,8 +64,8 @@ def counts(subject: Subject) -> Entry:
         series["ground truth"] = np.concatenate([found, truth.frames[errors.missed]])
         series["missed"] = truth.frames[errors.missed]
         series["false"] = frames[errors.false]
-    length = subject.scene.length
-    edges = np.linspace(0, length, min(length, _COUNT_POINTS) + 1).round() + 0.5
+    skipped, length = subject.first - 1, subject.scene.length
+    edges = np.linspace(skipped, length, min(length - skipped, _COUNT_POINTS) + 1).round() + 0.5
     return {
         "frames": ((edges[:-1] + edges[1:]) / 2).tolist(),
         "series": {

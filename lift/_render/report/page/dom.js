@@ -45,3 +45,14 @@ function ticks(limit, count) {
   const step = [1, 2, 5, 10].map((factor) => factor * power).find((s) => s * count >= limit);
   return Array.from({ length: Math.floor(limit / step) + 1 }, (_, index) => index * step);
 }
+
+// How far through the tracked frames one lies, from 0 to 1.
+const along = (frame) => (frame - report.skipped) / (report.scene.length - report.skipped);
+
+// Round frame numbers among the tracked ones.
+function frameTicks() {
+  const { skipped, scene } = report;
+  const steps = ticks(scene.length - skipped, 8);
+  const first = Math.ceil(skipped / steps[1]) * steps[1];
+  return steps.map((step) => first + step).filter((frame) => frame <= scene.length);
+}

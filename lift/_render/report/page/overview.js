@@ -17,8 +17,9 @@ function showHeading() {
   const { length, fps, width, height } = report.scene;
   document.title = `${report.name} · lift report`;
   byId("name").textContent = report.name;
-  byId("about").textContent =
-    `${plural(length, "frame")} · ${pace(fps)} · ${width} × ${height}`;
+  const { skipped } = report;
+  const frames = skipped ? `Frames ${number(skipped + 1)} to ${number(length)}` : plural(length, "frame");
+  byId("about").textContent = `${frames} · ${pace(fps)} · ${width} × ${height}`;
 }
 
 // The first gap is that of the problem over boxes, and the others are the levels'.
@@ -93,7 +94,7 @@ function showCounts() {
   const [width, height, left, top, bottom] = [570, 320, 32, 10, 24];
   const { frames, series } = report.counts;
   const highest = 1.05 * Math.max(1, ...Object.values(series).flat());
-  const x = (frame) => left + ((width - left - 20) * frame) / report.scene.length;
+  const x = (frame) => left + (width - left - 20) * along(frame);
   const y = (count) => top + (height - top - bottom) * (1 - count / highest);
 
   const level = (count) => [
@@ -109,7 +110,7 @@ function showCounts() {
     });
   fill(byId("counts"), { viewBox: `0 0 ${width} ${height}` }, [
     ticks(highest, 6).flatMap(level),
-    ticks(report.scene.length, 8).map(frameLabel),
+    frameTicks().map(frameLabel),
     Object.entries(series).reverse().map(curve),
   ]);
   const key = (name) => html("span", { colour: SERIES_COLOURS[name] }, name);

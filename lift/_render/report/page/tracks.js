@@ -4,7 +4,7 @@ function timelineRow({ id, class: kind, colour, runs, switches, crops: strip }) 
   const bar = ([first, last, filled]) =>
     svg("rect", { x: first - 1, width: last - first + 1, y: 5, height: 12, class: filled ? "filled" : "" });
   const mark = (frame) => svg("line", { x1: frame - 1, x2: frame - 1, y2: 22 });
-  const viewBox = `0 0 ${report.scene.length} 22`;
+  const viewBox = `${report.skipped} 0 ${report.scene.length - report.skipped} 22`;
   return html("div", { class: "track", id: `track-${id}`, colour },
     html("div", { class: "name" },
       html("span", { class: "chip" }, id),
@@ -17,10 +17,9 @@ function timelineRow({ id, class: kind, colour, runs, switches, crops: strip }) 
 }
 
 function showTimeline() {
-  const { length } = report.scene;
-  for (const frame of ticks(length, 8).filter((tick) => tick < 0.95 * length)) {
+  for (const frame of frameTicks().filter((tick) => along(tick) < 0.95)) {
     const label = html("span", {}, frame ? number(frame) : "Frame");
-    label.style.left = `${(100 * frame) / length}%`;
+    label.style.left = `${100 * along(frame)}%`;
     byId("ruler").append(label);
   }
   byId("tracks").style.setProperty("--strip", report.images.some(Boolean) ? "350px" : "0px");
