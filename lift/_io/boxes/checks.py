@@ -12,10 +12,20 @@ from lift._io.files import limits
 _log = logging.getLogger("lift")
 NORMALISED_EXTENT = 1.5  # boxes may reach a little outside the image
 _ENOUGH_BOXES = 20  # to judge what a table means by its values
+CROWDED = (
+    f"has more than the limit of {limits.BOXES_A_FRAME:,} boxes. "
+    "Check the frame column, or drop weak detections first."
+)
 
 
 def frame_numbers(table: Table) -> Array:
     """(n,) int64 frames as the input numbers them."""
+    check_frames(table)
+    return table.columns["frame"].astype(np.int64)
+
+
+def check_frames(table: Table) -> None:
+    """Refuse frames that are no whole numbers, are past a limit, or are of several videos."""
     frames = table.columns["frame"]
     table.refuse(
         (frames != np.floor(frames)) | (frames < 0),
@@ -27,22 +37,18 @@ def frame_numbers(table: Table) -> Array:
         frames,
         f"frame {{}} is past the limit of {limits.FRAME_NUMBER:,}. Number the frames 1, 2, 3...",
     )
-    distinct, inverse, counts = np.unique(frames, return_inverse=True, return_counts=True)
-    table.refuse(
-        (counts > limits.BOXES_A_FRAME)[inverse],
-        frames,
-        f"frame {{}} has more than the limit of {limits.BOXES_A_FRAME:,} boxes. "
-        "Check the frame column, or drop weak detections first.",
-    )
-    if "video" in table.columns and len(distinct):
+    ordered, most = np.sort(frames), limits.BOXES_A_FRAME
+    if len(crowded := ordered[most:][ordered[most:] == ordered[:-most]]):
+        table.refuse(np.isin(frames, np.unique(crowded)), frames, f"frame {{}} {CROWDED}")
+    if "video" in table.columns and len(frames):
         videos = np.nan_to_num(table.columns["video"])
         table.refuse(videos != videos[0], videos, "a second video begins. Give each its own file.")
-    return frames.astype(np.int64)
 
 
 def whole_numbers(table: Table, role: str, default: int) -> Array:
     """(n,) int64 ids or classes, with `default` where there are none."""
-    values = table.columns.get(role, np.full(len(table.places), np.nan))
+    if (values := table.columns.get(role)) is None:
+        return np.full(len(table.places), default, np.int64)
     values = np.where(np.isnan(values), default, values)
     table.refuse(
         (values != np.floor(values)) | (np.abs(values) >= limits.IDENTIFIER),
@@ -68,8 +74,8 @@ def box_columns(table: Table, box_format: str = "xywh") -> Array:
     else:
         raise LiftError(f"{table.where(0)}: too few columns. Rows should read frame,id,x,y,w,h.")
     boxes = np.column_stack([columns[role] for role in roles])
-    boxes[np.isinf(boxes)] = np.nan
     for values in boxes.T:
+        values[np.isinf(values)] = np.nan
         table.refuse(
             np.abs(values) > limits.COORDINATE,
             values,
@@ -78,23 +84,32 @@ def box_columns(table: Table, box_format: str = "xywh") -> Array:
     if box_format == "xywh":
         return boxes
     if box_format == "xyxy":
-        boxes[:, 2:] -= boxes[:, :2]
+        boxes[:, 2] -= boxes[:, 0]
+        boxes[:, 3] -= boxes[:, 1]
     else:
-        boxes[:, :2] -= boxes[:, 2:] / 2
-    return boxes.round(9)  # so that 30.3 - 10.1 is the 20.2 of the same box written with a width
+        boxes[:, 0] -= boxes[:, 2] / 2
+        boxes[:, 1] -= boxes[:, 3] / 2
+    return boxes.round(
+        9, out=boxes
+    )  # so that 30.3 - 10.1 is the 20.2 of the same box written with a width
 
 
 def usable(table: Table, boxes: Array, scores: Array | None = None) -> Array:
-    """Rows whose box has a size and no missing value. Warns of the others."""
-    good = np.isfinite(boxes).all(axis=1) & (boxes[:, 2:] > 0).all(axis=1)
-    if scores is not None:
-        good &= np.isfinite(scores)
+    """Rows whose box has a size to compute with, and no missing value. Warns of the others."""
+    x, y, w, h = boxes.T
+    good = (w > 0) & (h > 0)
+    for values in (x, y, w, h) if scores is None else (x, y, w, h, scores):
+        good &= np.isfinite(values)
+    sized = np.count_nonzero(good)
+    for place, size in (x, w), (y, h):
+        good &= (size >= limits.LEAST_SIZE) & (size >= np.abs(place) * limits.LEAST_SHARE)
     if not good.all():
         _log.warning(
-            "%s: dropped %d of %d boxes for a size of zero or less or a NaN, the first at %s %s",
+            "%s: dropped %d of %d boxes for a size of %szero or less or a NaN, the first at %s %s",
             table.source,
             np.count_nonzero(~good),
             len(boxes),
+            "nearly " if np.count_nonzero(good) < sized else "",
             table.unit,
             table.places[np.argmin(good)],
         )

@@ -3,7 +3,9 @@
 import logging
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import replace
+from types import NoneType
 
 import numpy as np
 
@@ -22,10 +24,12 @@ _LAB_TOOLS = re.compile(
 
 def distinct_words(cells: Array) -> tuple[list[str], Array]:
     """The different cells as text, and (n,) each row's position among them."""
+    texts: Iterable[str | None] = cells
+    if not set(map(type, cells)) <= {str, NoneType}:
+        texts = [None if cell is None else str(cell) for cell in cells]
     seen: dict[str, int] = {}
-    words = ("" if cell is None else str(cell).strip() for cell in cells)
-    inverse = np.fromiter((seen.setdefault(word, len(seen)) for word in words), np.int64)
-    return list(seen), inverse
+    at = {text: seen.setdefault((text or "").strip(), len(seen)) for text in dict.fromkeys(texts)}
+    return list(seen), np.fromiter(map(at.__getitem__, texts), np.int64, len(cells))
 
 
 def label_codes(cells: Array) -> tuple[Array, dict[int, str]]:

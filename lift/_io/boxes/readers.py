@@ -1,7 +1,7 @@
 """The table of formats: how each is recognised, and what reads it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -39,4 +39,8 @@ def read_table(source: Any, purpose: Purpose = "results", **known: Any) -> Table
     source = Path(source) if isinstance(source, str | PathLike) else source
     suffix = source.suffix.lower() if isinstance(source, Path) else None
     form = next(form for form in FORMATS if suffix in form.suffixes or form.takes(source))
-    return form.read(source, ReadRequest(purpose, **known))
+    table = form.read(source, ReadRequest(purpose, **known))
+    if purpose != "detections":
+        return table
+    # Nothing reads the ids of detections, and a long table's take much memory.
+    return replace(table, columns={r: values for r, values in table.columns.items() if r != "id"})

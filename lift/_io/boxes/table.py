@@ -81,7 +81,7 @@ class Table:
     @property
     def regions(self) -> Array:
         """(n,) bool: the rows that are no object, but a part of the image that is not labelled."""
-        return self.columns.get("region", np.zeros(len(self.places))) == 1
+        return self.columns.get("region", np.zeros(len(self.places), np.int8)) == 1
 
     def where(self, row: int) -> str:
         return f"{self.source}, {self.unit} {self.places[row]}"

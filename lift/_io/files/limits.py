@@ -7,6 +7,8 @@ from lift._errors import LiftError
 BOXES_A_FRAME = 5_000
 FRAME_NUMBER = 10_000_000
 COORDINATE = 1_000_000
+LEAST_SIZE = 1e-9  # any distance in such sizes can still be squared in float32
+LEAST_SHARE = 1e-12  # of a box's coordinate; a smaller size is nearly lost when the two are added
 IDENTIFIER = 2**53  # ids and classes pass through float64, which is exact up to here
 FPS = (1e-5, 10_000)  # one frame a day is 0.0000116, however it is rounded
 IMAGE_SIDE = 32_768

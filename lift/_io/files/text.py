@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,17 +24,23 @@ def read_text(path: Path, max_bytes: int = limits.TABLE_BYTES) -> str:
 
 
 def read_bytes(path: Path, max_bytes: int = limits.TABLE_BYTES) -> bytes:
+    with reading(path), path.open("rb") as file:
+        size = path.stat().st_size  # 0 for a pipe, whose length shows only by reading
+        data = b"" if size > max_bytes else file.read((size or max_bytes) + 1)
+    if max(size, len(data)) > max_bytes:
+        raise limits.too_large(path, max_bytes)
+    return data
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn the system's errors about `path` into messages."""
     try:
-        with path.open("rb") as file:
-            size = path.stat().st_size  # 0 for a pipe, whose length shows only by reading
-            data = b"" if size > max_bytes else file.read((size or max_bytes) + 1)
+        yield
     except FileNotFoundError:
         raise LiftError(f"{path}: there is no such file. Check the path.") from None
     except OSError as error:
         raise LiftError(f"{path}: cannot read it ({error.strerror}). Check the path.") from error
-    if max(size, len(data)) > max_bytes:
-        raise limits.too_large(path, max_bytes)
-    return data
 
 
 def decode_text(data: bytes, path: object) -> str:

@@ -9,6 +9,7 @@ from lift._config.input import InputSettings
 from lift._data import Array, Detections, Scene
 from lift._errors import LiftError
 from lift._io.boxes import checks
+from lift._io.boxes.order import sort_rows
 from lift._io.boxes.scaling import USUAL_SIZE
 from lift._io.boxes.table import Table
 from lift._io.files import limits
@@ -42,7 +43,8 @@ def assemble(
     shift, stride, offset, image_frames = _numbering(name, table, footage, settings)
     last_box = 0
     if table and found is not None:
-        found = replace(found, frames=1 + offset + (found.frames + shift - 1) * stride)
+        found.frames[:] *= stride
+        found.frames[:] += 1 + offset + (shift - 1) * stride
         last_box = int(found.frames.max(initial=0))
         if last_box > limits.FRAME_NUMBER + shift:
             raise LiftError(
@@ -107,45 +109,51 @@ def _numbering(
 
 def _detections(table: Table, settings: InputSettings, size: tuple[int, int] | None) -> Detections:
     """Usable boxes in pixels, in an order that does not depend on the order of the rows."""
-    frames = checks.frame_numbers(table)
+    # A long table is the peak of a run's memory. So nothing here copies the boxes a second time.
+    checks.check_frames(table)
+    frames = table.columns["frame"]
     if settings.first_frame == "one":
         table.refuse(frames == 0, frames, "frame 0, but input.first_frame is 'one'. Use 'zero'.")
     boxes = _in_pixels(table, checks.box_columns(table, settings.box_format), size)
     scores = table.columns.get("score")
-    if scores is None or np.isnan(scores[~table.regions]).all():
-        scores = np.ones(len(frames))
-    classes = checks.whole_numbers(table, "class", default=0)
+    if scores is None or (np.isnan(scores) | table.regions).all():
+        scores = np.broadcast_to(1.0, len(frames))
+    classes = _narrowed(checks.whole_numbers(table, "class", default=0))
     rows = checks.usable(table, boxes, scores)
     rows = rows[~table.regions[rows]]
+    sort_rows(rows, frames, boxes, scores, classes)
+    for column in boxes.T:
+        column[: len(rows)] = column[rows]
+    boxes = boxes[: len(rows)]
     if not len(rows):
         _log.warning("%s: there are no boxes, so the result is empty", table.source)
-    elif settings.box_format == "xywh" and checks.look_like_corners(table, boxes[rows]):
+    elif settings.box_format == "xywh" and checks.look_like_corners(table, boxes):
         _log.warning(
             "%s: the boxes look like x1,y1,x2,y2. If they are, --set input.box_format=xyxy",
             table.source,
         )
-    found = Detections(frames, boxes + 0.0, scores + 0.0, classes, np.arange(len(frames)))  # no -0
-    return found.take(_canonical(found, rows))
+    frames, scores = frames[rows].astype(np.int64), scores[rows]
+    boxes += 0.0  # no -0
+    scores += 0.0
+    # Zeros that are never written take no memory.
+    classes = classes[rows].astype(np.int64) if classes.any() else np.zeros(len(rows), np.int64)
+    return Detections(frames, boxes, scores, classes, rows)
 
 
-def _canonical(found: Detections, rows: Array) -> Array:
-    """`rows` by frame, box, score and class. Only ties in frame and x pay for the later keys."""
-    rows = rows[np.argsort(found.frames[rows] + 1j * found.boxes[rows, 0], kind="stable")]
-    same = (np.diff(found.frames[rows]) == 0) & (np.diff(found.boxes[rows, 0]) == 0)
-    tied = np.union1d(np.flatnonzero(same), np.flatnonzero(same) + 1)
-    part = found.take(rows[tied])
-    rows[tied] = part.rows[
-        np.lexsort((part.classes, part.scores, *part.boxes.T[::-1], part.frames))
-    ]
-    return rows
+def _narrowed(numbers: Array) -> Array:
+    """Whole numbers in the smallest signed type that holds them."""
+    largest = max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))
+    return numbers.astype(np.min_scalar_type(-largest - 1))
 
 
 def _in_pixels(table: Table, boxes: Array, size: tuple[int, int] | None) -> Array:
+    """`boxes`, changed in place."""
     if table.normalised and size:
-        extent = np.abs(boxes).max(axis=1)
+        extent = np.maximum(boxes.max(axis=1), -boxes.min(axis=1))
         problem = "{} is no fraction of the image. Use 0..1 throughout."
         table.refuse(extent > _LARGEST_FRACTION, extent, problem)
-        return (boxes * np.tile(size, 2)).round(4)
+        boxes *= np.tile(size, 2)
+        return boxes.round(4, out=boxes)
     if checks.look_normalised(boxes):
         raise LiftError(
             f"{table.source}: the boxes look normalised to 0..1, and lift expects pixels. "
@@ -158,7 +166,7 @@ def _in_pixels(table: Table, boxes: Array, size: tuple[int, int] | None) -> Arra
 def _extent(name: str, boxes: Array) -> tuple[int, int] | None:
     if not len(boxes):
         return None
-    reach = np.ceil((boxes[:, :2] + boxes[:, 2:]).max(axis=0))
+    reach = np.ceil([(boxes[:, axis] + boxes[:, axis + 2]).max() for axis in (0, 1)])
     width, height = np.clip(reach, 2, limits.IMAGE_SIDE).astype(int).tolist()
     _log.info("%s: image size unknown; using %dx%d, which holds the boxes", name, width, height)
     return width, height

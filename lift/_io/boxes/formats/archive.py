@@ -14,6 +14,7 @@ from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.archives import check_unpacked_size, open_archive, read_member
 from lift._io.files.atomic import replacing
+from lift._io.files.long_text import LongText
 from lift._io.files.text import decode_text
 
 _LABELS = ("gt.txt", "annotations.xml")
@@ -38,7 +39,7 @@ def read_archive(path: Path, request: ReadRequest) -> Table:
             listed = member.removesuffix("gt.txt") + "labels.txt"
             words = read_member(archive, listed, limits.SETTINGS_BYTES) if listed in names else b""
             table, edit = delimited.parse_cvat_mot(
-                text, decode_text(words, source), source, request
+                LongText.of(text), decode_text(words, source), source, request
             )
     return replace(table, annotator=partial(_annotate, path, member, edit))
 

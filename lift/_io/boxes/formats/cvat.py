@@ -12,6 +12,7 @@ import numpy as np
 
 from lift._data import Array
 from lift._errors import LiftError
+from lift._io.boxes import checks
 from lift._io.boxes.classes import label_codes
 from lift._io.boxes.points import with_point_sizes
 from lift._io.boxes.table import NO_ID, ReadRequest, Table
@@ -51,12 +52,14 @@ def parse_cvat(text: str, source: str, request: ReadRequest) -> Table:
                 "Correct it, or export the file from CVAT again."
             ) from None
     values = np.array(rows).reshape(-1, len(_ROLES))
-    values, origins = _with_interpolated(values, shapes, _frame_step(root), source)
-    shapes = [shapes[row] for row in origins]
-    columns = dict(zip(_ROLES, values.T, strict=True))
     labels = [shape.get("label", parent.get("label")) for parent, shape in shapes]
-    columns["class"], names = label_codes(np.fromiter(labels, object))
-    columns["video"] = label_codes(np.fromiter((p.get("task_id") for p, _ in shapes), object))[0]
+    classes, names = label_codes(np.fromiter(labels, object))
+    videos = label_codes(np.fromiter((parent.get("task_id") for parent, _ in shapes), object))[0]
+    places = np.array([lines[shape] for _, shape in shapes], np.int64)
+    keys = Table(source, dict(zip(_ROLES, values.T, strict=True)) | {"video": videos}, places)
+    values, origins = _with_interpolated(values, shapes, _frame_step(root), keys)
+    columns = dict(zip(_ROLES, values.T, strict=True))
+    columns |= {"class": classes[origins], "video": videos[origins]}
     images = [parent.get("name", "") for parent, _ in shapes if parent.tag == "image"]
     frames = request.frames_of_images(distinct := sorted(set(images)))
     if by_image := frames is not None and len(images) == len(shapes):
@@ -66,7 +69,7 @@ def parse_cvat(text: str, source: str, request: ReadRequest) -> Table:
     table = Table(
         source,
         columns,
-        np.array([lines[shape] for _, shape in shapes], np.int64),
+        places[origins],
         style="CVAT",
         class_names=names,
         by_image=by_image,
@@ -149,7 +152,7 @@ def _frame_step(root: Element) -> int:
 
 
 def _with_interpolated(
-    values: Array, shapes: list[tuple[Element, Element]], step: int, source: str
+    values: Array, shapes: list[tuple[Element, Element]], step: int, keys: Table
 ) -> tuple[Array, Array]:
     """Also rows between key frames, which a file made for import leaves out; and whose each is."""
     row_of = {shape: row for row, (_, shape) in enumerate(shapes)}
@@ -160,7 +163,9 @@ def _with_interpolated(
         pairs += [(a, b) for a, b in pairwise(rows) if min(a, b) >= 0]
     before, after = np.array(pairs, np.int64).reshape(-1, 2).T
     missing = np.maximum((frames[after] - frames[before]) // step - 1, 0).astype(np.int64)
-    limits.check_cells(int(missing.sum()) * len(_ROLES), source)
+    limits.check_cells(int(missing.sum()) * len(_ROLES), keys.source)
+    if missing.any():
+        _check_key_frames(keys, np.bincount(before, missing, len(values)), step)
     before, after = before.repeat(missing), after.repeat(missing)
     offsets = step * (np.arange(len(before)) - (missing.cumsum() - missing).repeat(missing) + 1)
     share = (offsets / (frames[after] - frames[before]))[:, None]
@@ -168,3 +173,14 @@ def _with_interpolated(
     added[:, 0] += offsets
     added[:, 2:6] += share * (values[after, 2:6] - added[:, 2:6])
     return np.concatenate([values, added]), np.concatenate([np.arange(len(values)), before])
+
+
+def _check_key_frames(keys: Table, following: Array, step: int) -> None:
+    """Refuse now what would be refused once each key frame had its `following` rows."""
+    turns, phases = np.divmod(checks.frame_numbers(keys), step)
+    starts = phases * (limits.FRAME_NUMBER + 1) + turns  # so that each key's rows are a range
+    begun = np.sort(starts).searchsorted(starts, "right")
+    at_once = begun - np.sort(starts + following).searchsorted(starts)  # it peaks at a key frame
+    problem = f"frame {{}} {checks.CROWDED}"
+    keys.refuse(at_once > limits.BOXES_A_FRAME, keys.columns["frame"], problem)
+    checks.box_columns(keys)

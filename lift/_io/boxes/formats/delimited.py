@@ -1,6 +1,8 @@
 """Reading a text table: by NumPy's C parser where it is clean, cell by cell where it is not."""
 
 import re
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,6 +11,7 @@ import numpy as np
 
 from lift._data import Array, Arrays
 from lift._errors import LiftError
+from lift._io.boxes.columns import long_column
 from lift._io.boxes.formats.dialect import EXPECTED, Dialect, blocks, sniff, split
 from lift._io.boxes.formats.positional import KITTI_WIDTH, as_kitti, with_conventions
 from lift._io.boxes.formats.rewriting import Edit
@@ -17,8 +20,9 @@ from lift._io.boxes.named import named_table
 from lift._io.boxes.table import MOT_COLUMNS, ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.atomic import replacing
+from lift._io.files.long_text import LongText, read_long_text
 from lift._io.files.numbers import AmbiguousNumber, is_word, parse_number
-from lift._io.files.text import line_at, read_bytes, read_text
+from lift._io.files.text import read_bytes, read_text
 
 _LENGTH_UNIT = re.compile(r"[(\[](microns?|[uµμnmc]m)[)\]]")
 _TOTAL = re.compile(r'[\s,;|"]*((?:grand )?total|sum)[\s,;|":]', re.IGNORECASE)
@@ -30,25 +34,25 @@ def read_delimited(path: Path, request: ReadRequest) -> Table:
     labels = path.parent / "labels.txt"
     is_cvat = path.name == "gt.txt" and labels.is_file()
     names = read_text(labels, limits.SETTINGS_BYTES) if is_cvat else ""
-    table, edit = parse_cvat_mot(read_text(path), names, str(path), request)
+    table, edit = parse_cvat_mot(read_long_text(path), names, str(path), request)
     return replace(table, annotator=partial(_annotate, path, edit))
 
 
-def parse_delimited(text: str, source: str, request: ReadRequest) -> tuple[Table, Edit]:
+def parse_delimited(text: LongText, source: str, request: ReadRequest) -> tuple[Table, Edit]:
     """The table, with or without a header, and where its track ids would go."""
     dialect = sniff(text, source)
     if dialect is None:
         table = Table(source, {role: np.zeros(0) for role in MOT_COLUMNS[:6]}, np.zeros(0))
         return table, Edit(table.places, None, 0)
-    end = text[-limits.LINE_CHARACTERS :].rstrip("\n\t ,;|")
-    if total := _TOTAL.match(end.rpartition("\n")[2]):
-        last = line_at(text, text.rindex(total[1]))
+    end = text.end.rstrip("\n\t ,;|")
+    if _TOTAL.match(end.rpartition("\n")[2]):
+        last = text.lines - text.end.count("\n", len(end))
         raise LiftError(f"{source}, line {last}: this row is a total, not a box. Remove it.")
     cells, places = _Parser(source, dialect, request).read(text)
     table, names, roles = Table(source, {}, places), dialect.header, dialect.roles
     if names:
         table = named_table(table, cells, {role: names[at] for role, at in roles.items()}, request)
-        head = "\n".join(text[: limits.LINE_CHARACTERS].split("\n")[: dialect.first_line - 1])
+        head = "\n".join(text.start(limits.LINE_CHARACTERS).split("\n")[: dialect.first_line - 1])
         table = replace(table, calibrated=table.points and bool(_LENGTH_UNIT.search(head)))
         name = id_column(names, table.columns.get("id"))
         at, insert = [*names, name].index(name), False
@@ -63,7 +67,9 @@ def parse_delimited(text: str, source: str, request: ReadRequest) -> tuple[Table
     return table, Edit(places, dialect.separator, at, insert, header)
 
 
-def parse_cvat_mot(text: str, labels: str, source: str, request: ReadRequest) -> tuple[Table, Edit]:
+def parse_cvat_mot(
+    text: LongText, labels: str, source: str, request: ReadRequest
+) -> tuple[Table, Edit]:
     """Like `parse_delimited`. The lines of `labels`, if there are any, name column 8 from 1."""
     if not (names := dict(enumerate(filter(None, map(str.strip, labels.split("\n"))), 1))):
         return parse_delimited(text, source, request)
@@ -78,11 +84,18 @@ def _annotate(path: Path, edit: Edit, ids: Array, target: Path) -> None:
         scratch.write_bytes(data)
 
 
+class _Codes(dict[str, int]):
+    """Numbers words as they are looked up."""
+
+    def __missing__(self, word: str) -> int:
+        return self.setdefault(word, len(self))
+
+
 class _Parser:
     """Reads the columns in use. A word is held as its number in `words` until the end."""
 
     def __init__(self, path: str, dialect: Dialect, request: ReadRequest) -> None:
-        self.path, self.dialect, self.words = path, dialect, dict[str, int]()
+        self.path, self.dialect, self.words = path, dialect, _Codes()
         roles, first = dialect.roles, dict(enumerate(dialect.first_row))
         self.optional = _TAIL if request.purpose != "ground truth" else ()
         if self.optional and ("tenth" not in roles or first[roles["eighth"]].strip() == "-1"):
@@ -95,24 +108,27 @@ class _Parser:
             if role in WORDS or (role in named and is_word(first.get(at, "")))
         ]
 
-    def read(self, text: str) -> tuple[Arrays, Array]:
+    def read(self, text: LongText) -> tuple[Arrays, Array]:
         """The cells by role, and the line of each row."""
-        parts, places = [np.zeros((0, len(self.roles)))], [np.zeros(0, np.int64)]
-        for numbers, lines in blocks(text, self.path):
-            skip = int(np.searchsorted(numbers, self.dialect.first_line))
+        cells = {role: long_column(text.lines) for role in self.roles}
+        places, count = np.empty(text.lines, np.int32), 0
+        for numbers, lines in blocks(text.pieces(), self.path):
+            skip = bisect_left(numbers, self.dialect.first_line)
+            if numbers[-1] > text.lines:
+                raise LiftError(f"{self.path}: it grew while it was read. Wait until it is whole.")
             if skip < len(lines):
                 values, kept = self.parse(numbers[skip:], lines[skip:])
-                parts.append(values)
-                places.append(np.array(kept, np.int64))
-        cells = {r: np.concatenate([p[:, i] for p in parts]) for i, r in enumerate(self.roles)}
-        words = np.array(list(self.words), dtype=object)
-        cells |= {role: words[cells[role].astype(np.int64)] for role in self.worded}
-        return cells, np.concatenate(places)
+                rows = slice(count, count := count + len(kept))
+                places[rows] = np.arange(kept.start, kept.stop) if isinstance(kept, range) else kept
+                for column, part in zip(cells.values(), values.T, strict=True):
+                    column[rows] = part
+        cells = {role: column[:count] for role, column in cells.items()}
+        words = np.array([word.strip() for word in self.words], dtype=object)
+        for role in self.worded:
+            cells[role] = words[cells[role].astype(np.int64)]
+        return cells, places[:count]
 
-    def code(self, cell: str) -> int:
-        return self.words.setdefault(cell.strip(), len(self.words))
-
-    def parse(self, numbers: list[int], lines: list[str]) -> tuple[Array, list[int]]:
+    def parse(self, numbers: Sequence[int], lines: list[str]) -> tuple[Array, Sequence[int]]:
         """(n, roles) values, and the line number of each row."""
         try:
             return self._parse_clean(lines), numbers
@@ -143,7 +159,7 @@ class _Parser:
             comments=None,
             quotechar='"',
             usecols=list(self.roles.values()),
-            converters={self.roles[role]: self.code for role in self.worded},
+            converters={self.roles[role]: self.words.__getitem__ for role in self.worded},
             ndmin=2,
         )
         if len(values) != len(lines):
@@ -170,7 +186,9 @@ class _Parser:
     def _value(self, role: str, cell: str, where: str, at: int) -> float:
         try:
             return (
-                self.code(cell) if role in self.worded else parse_number(cell, self.dialect.decimal)
+                self.words[cell]
+                if role in self.worded
+                else parse_number(cell, self.dialect.decimal)
             )
         except ValueError as error:
             if role in self.optional:

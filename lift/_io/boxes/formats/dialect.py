@@ -7,7 +7,7 @@ Blank rows, `#` comments, a title above the table and a repeated header are pass
 import csv
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -16,6 +16,7 @@ from lift._io.boxes.formats.positional import kitti_roles
 from lift._io.boxes.header import header_roles, required_roles, usable_roles
 from lift._io.boxes.table import MOT_COLUMNS
 from lift._io.files import limits
+from lift._io.files.long_text import LongText
 from lift._io.files.numbers import decimal_mark, is_number
 
 _log = logging.getLogger("lift")
@@ -48,23 +49,37 @@ class Dialect:
         return len(self.header or self.first_row)
 
 
-def blocks(text: str, path: object) -> Iterator[tuple[list[int], list[str]]]:
+def blocks(pieces: Iterable[str], path: object) -> Iterator[tuple[Sequence[int], list[str]]]:
     """Line numbers and lines, a megabyte at a time, without blank rows and `#` comments."""
-    start, number = 0, 1
-    while start < len(text):
-        stop = text.find("\n", start + _BLOCK)
-        stop = len(text) if stop < 0 else stop
-        lines = text[start : min(stop, start + 2 * _BLOCK)].split("\n")
+    number = 1
+    for lines in _line_blocks(pieces):
         if max(map(len, lines)) > limits.LINE_CHARACTERS:
             at = number + lines.index(max(lines, key=len))
             raise LiftError(
                 f"{path}, line {at}: over the limit of {limits.LINE_CHARACTERS:,} characters. "
                 + EXPECTED
             )
-        kept = [i for i, line in enumerate(lines) if line[:1].isdigit() or _CONTENT.match(line)]
-        if kept:
+        if min(lines)[:1] >= "0" and max(lines)[:1] <= "9":  # all begin with a digit
+            yield range(number, number + len(lines)), lines
+        elif kept := [i for i, row in enumerate(lines) if row[:1].isdigit() or _CONTENT.match(row)]:
             yield [number + i for i in kept], [lines[i] for i in kept]
-        start, number = stop + 1, number + len(lines)
+        number += len(lines)
+
+
+def _line_blocks(pieces: Iterable[str]) -> Iterator[list[str]]:
+    """The same blocks however the text is cut into pieces. An endless line is cut short."""
+    text, start = "", 0
+    for piece in pieces:
+        text, start = text[start:] + piece, 0
+        while True:
+            stop = text.find("\n", start + _BLOCK, start + 2 * _BLOCK)
+            if stop < 0 and len(text) < start + 2 * _BLOCK:
+                break
+            stop = start + 2 * _BLOCK if stop < 0 else stop
+            yield text[start:stop].split("\n")
+            start = stop + 1
+    if start < len(text):
+        yield text[start:].split("\n")
 
 
 def split(line: str, separator: str | None) -> list[str]:
@@ -82,14 +97,15 @@ def split(line: str, separator: str | None) -> list[str]:
     return cells
 
 
-def sniff(text: str, path: object) -> Dialect | None:
+def sniff(text: LongText, path: object) -> Dialect | None:
     """The dialect of a table, or None if it has no rows."""
-    if markup := _MARKUP.match(text):
+    head = text.start(2 * _BLOCK)
+    if markup := _MARKUP.match(head):
         kind = "xml" if "<" in markup[0] else "json"
         raise LiftError(f"{path}: this is {kind.upper()}, not a table. End its name in .{kind}.")
-    numbers, lines = next(blocks(text, path), ([], []))
+    numbers, lines = next(blocks(text.pieces(), path), ([], []))
     for index, line in enumerate(islice(lines, _TITLE_LINES)):
-        above = text[: 2 * _BLOCK].split("\n", numbers[index] - 1)[:-1]
+        above = head.split("\n", numbers[index] - 1)[:-1]
         headed = [s for s in _SEPARATORS if _follows_header(above, line, s)]
         separator = max(headed or _SEPARATORS, key=lambda s: _fit(line, s))
         if headed or _fit(line, separator)[0] >= _FEWEST_CELLS:

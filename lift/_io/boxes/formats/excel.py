@@ -19,6 +19,7 @@ from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.archives import check_unpacked_size, open_archive
 from lift._io.files.atomic import replacing
+from lift._io.files.long_text import LongText
 
 _log = logging.getLogger("lift")
 
@@ -30,7 +31,8 @@ def read_excel(path: Path, request: ReadRequest) -> Table:
     found, faults = [], []
     for title, text in texts.items():
         try:
-            found.append((title, *parse_delimited(text, f"{path}, sheet {title!r}", request)))
+            source = f"{path}, sheet {title!r}"
+            found.append((title, *parse_delimited(LongText.of(text), source, request)))
         except LiftError as fault:  # a sheet of notes, if another has boxes
             faults.append(fault)
     filled = [sheet for sheet in found if len(sheet[1].places)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lift._data import Array
+from lift._data import Array, Arrays
 from lift._errors import LiftError
 from lift._io.boxes.formats.positional import with_conventions
 from lift._io.boxes.header import header_roles, required_roles
@@ -34,17 +34,21 @@ def read_array(data: Any, request: ReadRequest) -> Table:
     return with_conventions(Table(source, columns, np.arange(len(values)), "row"), request)
 
 
-def read_dataframe(data: Any, request: ReadRequest, source: str | None = None) -> Table:
+def read_dataframe(data: Any, request: ReadRequest) -> Table:
     """The boxes in named columns, of which the frame or the time may be the index."""
-    source = source or request.purpose
+    table = Table(request.purpose, {}, np.arange(len(data)), "row")
+    return named_table(table, *cells_by_role(data, table.source), request)
+
+
+def cells_by_role(data: Any, source: str) -> tuple[Arrays, dict[str, str]]:
+    """The cells of a DataFrame's columns that are read, and their titles."""
     index = header_roles([str(name) for name in data.index.names if name not in data.columns])
     if index.keys() & {"frame", "image", "time"}:
         data = data.reset_index(allow_duplicates=True)
     names = [str(name) for name in data.columns]
     roles = required_roles(names, source)
     cells = {role: _cells(data.iloc[:, at]) for role, at in roles.items()}
-    titles = {role: names[at] for role, at in roles.items()}
-    return named_table(Table(source, {}, np.arange(len(data)), "row"), cells, titles, request)
+    return cells, {role: names[at] for role, at in roles.items()}
 
 
 def _cells(column: Any) -> Array:

@@ -1,29 +1,99 @@
 """Parquet tables."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from lift._data import Array
+import numpy as np
+
+from lift._data import Array, Arrays
 from lift._errors import LiftError
-from lift._io.boxes.formats.memory import read_dataframe
+from lift._io.boxes import checks
+from lift._io.boxes.columns import long_column
+from lift._io.boxes.formats.memory import cells_by_role
 from lift._io.boxes.header import id_column
+from lift._io.boxes.named import named_table
 from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.atomic import replacing
 
+_ROWS_A_BATCH = 2**16
+_ROWS_A_CHECK = 2**19
+
 
 def read_parquet(path: Path, request: ReadRequest) -> Table:
     """The boxes in a Parquet file. Messages count its rows from 0."""
-    stored, data = _load(path)
-    table = read_dataframe(data, request, str(path))
-    name = id_column(stored.column_names, table.columns.get("id"))
+    with _opened(path) as file:
+        cells, titles = _cells(file, str(path))
+        names, rows = file.schema_arrow.names, np.arange(file.metadata.num_rows, dtype=np.int32)
+    table = named_table(Table(str(path), {}, rows, "row"), cells, titles, request)
+    name = id_column(names, table.columns.get("id"))
     return replace(table, annotator=partial(_annotate, path, name))
 
 
-def _load(path: Path) -> tuple[Any, Any]:
-    """The file as an Arrow table and as a DataFrame, if its footer shows it within the limits."""
+def _cells(file: Any, source: str) -> tuple[Arrays, dict[str, str]]:
+    """`cells_by_role` of the whole file, of which only a batch is ever a DataFrame."""
+    count, start = file.metadata.num_rows, 0
+    cells, titles = cells_by_role(_dataframe(file, file.schema_arrow.empty_table(), 0), source)
+    when = [role for role in ("frame", "image", "time") if role in titles]
+    if count > _ROWS_A_CHECK and len(when) == 1 and titles[when[0]] in file.schema_arrow.names:
+        _check_frames(file, source, when[0], titles[when[0]])
+    for batch in file.iter_batches(_ROWS_A_BATCH, use_threads=False):
+        for role, part in cells_by_role(_dataframe(file, batch, start), source)[0].items():
+            if not start:
+                cells[role] = (
+                    np.empty(count, object) if part.dtype == object else long_column(count)
+                )
+            cells[role][start : start + len(part)] = part
+        start += len(batch)
+    if start != count:
+        raise ValueError("it has fewer rows than it states")
+    return cells, titles
+
+
+def _dataframe(file: Any, batch: Any, start: int) -> Any:
+    """The rows from `start`, with their part of an index that pandas stored only as a range."""
+    import pandas as pd
+
+    data = batch.to_pandas(use_threads=False)
+    stored = (batch.schema.pandas_metadata or {}).get("index_columns", [])
+    if len(stored) == 1 and isinstance(span := stored[0], dict):
+        index = pd.RangeIndex(span["start"], span["stop"], span["step"], name=span["name"])
+        if len(index) == file.metadata.num_rows:
+            data.index = index[start : start + len(data)]
+    return data
+
+
+def _check_frames(file: Any, source: str, role: str, title: str) -> None:
+    """Refuse frames past a limit from their column alone: a small file may hold a vast table."""
+    import pandas as pd
+
+    def parts() -> Iterator[Any]:
+        start = 0
+        for batch in file.iter_batches(_ROWS_A_CHECK, columns=[title], use_threads=False):
+            yield batch.column(0).to_pandas().set_axis(range(start, start := start + len(batch)))
+
+    counts = None
+    for part in parts():
+        if part.dtype == object:  # such as lists, which cannot be counted
+            return
+        if role == "frame" and part.dtype.kind in "iuf":
+            frames = {"frame": part.to_numpy(np.float64)}
+            checks.check_frames(Table(source, frames, part.index.to_numpy(), "row"))
+        counts = pd.concat([counts, part.value_counts(sort=False)])
+        counts = counts.groupby(level=0, sort=False, observed=True).sum()
+        if len(crowded := counts.index[counts > limits.BOXES_A_FRAME]):
+            first = next(rows for p in parts() if len(rows := p[p.isin(crowded)]))
+            value = str(first.iloc[0]).removesuffix(".0")
+            raise LiftError(f"{source}, row {first.index[0]}: {role} {value:.80} {checks.CROWDED}")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    """The file as a `ParquetFile`, if its footer shows it within the limits."""
     import pyarrow
     from pyarrow import parquet
 
@@ -37,8 +107,10 @@ def _load(path: Path) -> tuple[Any, Any]:
                 raise limits.too_large(path, limits.TABLE_BYTES)
             # Text stays in a dictionary, since one long string may fill a whole column.
             text = {c.path_in_schema for c in chunks if c.physical_type == "BYTE_ARRAY"}
-            stored = parquet.ParquetFile(file, read_dictionary=list(text)).read(use_threads=False)
-        return stored, stored.to_pandas(use_threads=False)
+            yield parquet.ParquetFile(
+                file, read_dictionary=list(text), buffer_size=2**16, pre_buffer=False
+            )
+        pyarrow.default_memory_pool().release_unused()
     except LiftError:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
@@ -58,7 +130,8 @@ def _annotate(path: Path, name: str, ids: Array, target: Path) -> None:
     import pyarrow
     from pyarrow import parquet
 
-    stored = _load(path)[0].cast(parquet.read_schema(path))
+    with _opened(path) as file:
+        stored = file.read(use_threads=False).cast(parquet.read_schema(path))
     if name in stored.column_names:
         stored = stored.set_column(stored.column_names.index(name), name, pyarrow.array(ids))
     else:

@@ -100,7 +100,7 @@ def _is_visdrone(columns: Arrays) -> bool:
     return bool(
         np.isin(flags, (0, 1)).all()
         and np.isin(classes, (*_VISDRONE_NAMES, *_VISDRONE_REGIONS)).all()
-        and np.isin([columns["ninth"], columns["tenth"]], (0, 1, 2)).all()
+        and all(np.isin(columns[role], (0, 1, 2)).all() for role in ("ninth", "tenth"))
         and not flags[classes == 0].any()
         and flags.any()
         and (classes != 1).any()  # any data set's one class may be 1

@@ -44,7 +44,7 @@ def holds_labels(folder: Path) -> bool:
     others = 0
     for name in label_files(folder):
         with suppress(LiftError):
-            first = next(blocks(read_text(folder / name, max_bytes=2**20), folder), None)
+            first = next(blocks([read_text(folder / name, max_bytes=2**20)], folder), None)
             if first is None:
                 continue
             row = _numbers(first[1][0], "")
@@ -72,9 +72,9 @@ def read_yolo(folder: Path, request: ReadRequest) -> Table:
     folder = label_folder(folder)
     names = _files_of(folder, request)
     frames, by_image = request.frames_of(names, folder)
-    rows, files, lines = [], [], []
+    rows, files, lines = [], [], list[int]()
     for index, name in enumerate(names):
-        for numbers, texts in blocks(read_text(folder / name), folder / name):
+        for numbers, texts in blocks([read_text(folder / name)], folder / name):
             rows += [
                 _numbers(t, f"{folder}/{name}, line {n}")
                 for n, t in zip(numbers, texts, strict=True)
