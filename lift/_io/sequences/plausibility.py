@@ -42,8 +42,12 @@ def warn_of_detections(
             "%s: the frame numbers rise like milliseconds. If they are, name the column time_ms",
             source,
         )
-    centres = found.boxes[:, :2] + found.boxes[:, 2:] / 2
-    outside = ((centres < 0) | (centres > (scene.width, scene.height))).any(axis=1)
+    outside = np.zeros(len(found), bool)
+    for start in range(0, len(found), 2**16):  # a long table is the peak of a run's memory
+        boxes = found.boxes[start : start + 2**16]
+        centres = boxes[:, :2] + boxes[:, 2:] / 2
+        beyond = (centres < 0) | (centres > (scene.width, scene.height))
+        outside[start : start + 2**16] = beyond.any(axis=1)
     if outside.mean() > _MOST_OUTSIDE:
         _log.warning(
             "%s: %d of %d boxes lie outside the image of %dx%d. Were they found in a copy of "
