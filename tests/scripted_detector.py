@@ -29,7 +29,7 @@ class Network(list):
         """Rows of x, y, width, height, score and class."""
         return []
 
-    def look(self, image, boxes):
+    def detect(self, image, boxes):
         self.append(number := int(image[0, 0, 0]))
         usual = (
             [number, 10, 20, 50, 0.999, 1],

@@ -1,4 +1,4 @@
-"""A second detector's opinion of the given boxes, weighed by how far the two agree."""
+"""Verifies given boxes with a second detector, and corrects their scores and shapes."""
 
 from dataclasses import dataclass
 
@@ -24,8 +24,8 @@ _MIN_IOU = 0.4  # at which two detectors' boxes show one object
 _SUREST = 0.98  # no given score puts a box beyond doubt
 _FAINT_ODDS, _PLAIN_ODDS = 2.0, 16.0  # what a faint and a plain detection multiply a box's odds by
 _FAIR_IOU, _IOU_WEIGHT = 0.65, 4.5  # a closer fit raises the log-odds, and a looser one lowers them
-_MOST_SIGHTED = 0.85  # no detector sees everything, so silence never settles the matter
-_TRUSTED_QUANTILE = 0.6  # boxes with at least these scores show where the detector is blind
+_MOST_SIGHTED = 0.85  # the highest recall assumed, so that a miss never rules a box out
+_TRUSTED_QUANTILE = 0.6  # boxes with at least these scores are used to fit the detector's recall
 _NEAR = 2.0  # box sizes within which other boxes make a crowd
 _RIDGE, _NEWTON_STEPS = 2.0, 12
 _USUAL_LOG_ODDS = 2.0  # that the detector sees a real object, before the video says otherwise
@@ -35,15 +35,15 @@ _FEWEST_STEPS = 20  # from one frame to the next, to tell anything of the boxes'
 
 
 @dataclass(frozen=True)
-class Opinions:
-    """What the detector says of each given box."""
+class BoxVerification:
+    """The detection that confirms each given box."""
 
-    boxes: Array  # (n, 4) where it sees that object; the given box if it does not
-    scores: Array  # (n,) calibrated; 0 if it does not
+    boxes: Array  # (n, 4) the given box itself where there is none
+    scores: Array  # (n,) calibrated; 0 where there is none
 
 
-def nearest_opinions(given: Detections, seen: Detections) -> Opinions:
-    """From a detector's own list of objects. Each of them bears out one box at most."""
+def verify_by_overlap(given: Detections, seen: Detections) -> BoxVerification:
+    """Match the given boxes one to one with the detections `seen` in their frames."""
     boxes, scores = given.boxes.copy(), np.zeros(len(given))
     for rows, others in shared_frames(given.frames, seen.frames):
         overlap = iou_matrix(given.boxes[rows], seen.boxes[others])
@@ -57,44 +57,44 @@ def nearest_opinions(given: Detections, seen: Detections) -> Opinions:
             seen.boxes[others][theirs],
             seen.scores[others][theirs],
         )
-    return Opinions(boxes, scores)
+    return BoxVerification(boxes, scores)
 
 
-def asked_opinions(given: Detections, seen: Detections) -> Opinions:
-    """From a box head, whose answers about a frame's i-th box have the row i."""
+def verify_by_box_head(given: Detections, seen: Detections) -> BoxVerification:
+    """Take a box head's best result for each box. Those for a frame's i-th box have the row i."""
     answers = seen.take(seen.rows != FILLED)
     answers = answers.take(np.argsort(-answers.scores, kind="stable"))
     asked = np.searchsorted(given.frames, answers.frames) + answers.rows
     rows, best = np.unique(asked, return_index=True)
     boxes, scores = given.boxes.copy(), np.zeros(len(given))
     boxes[rows], scores[rows] = answers.boxes[best], answers.scores[best]
-    return Opinions(boxes, scores)
+    return BoxVerification(boxes, scores)
 
 
-def rescored(given: Detections, opinions: Opinions, scene: Scene) -> Array:
-    """The chance that each box is real, from its own confidence and the detector's word on it.
+def rescored(given: Detections, verification: BoxVerification, scene: Scene) -> Array:
+    """The probability that each box is real, from its own score and its verification.
 
-    Silence counts against a box only as far as the detector sees other boxes that are like it.
+    An unconfirmed box is penalised only as far as the detector confirms similar boxes.
     """
-    prior, found = np.minimum(given.scores, _SUREST), opinions.scores > 0
+    prior, found = np.minimum(given.scores, _SUREST), verification.scores > 0
     trusted = prior >= np.quantile(prior, _TRUSTED_QUANTILE)
     circumstances = _circumstances(given, scene)
     sighted = _fitted_chances(circumstances, trusted, found)
-    support = _FAINT_ODDS * (_PLAIN_ODDS / _FAINT_ODDS) ** opinions.scores
-    support *= np.exp(_IOU_WEIGHT * (iou(given.boxes, opinions.boxes) - _FAIR_IOU))
+    support = _FAINT_ODDS * (_PLAIN_ODDS / _FAINT_ODDS) ** verification.scores
+    support *= np.exp(_IOU_WEIGHT * (iou(given.boxes, verification.boxes) - _FAIR_IOU))
     evidence = np.where(found, support, 1 - _MOST_SIGHTED * sighted)
     return evidence * prior / (evidence * prior + 1 - prior)
 
 
-def reshaped(given: Detections, opinions: Opinions) -> Array:
-    """The boxes, each pulled towards the detector's by their own share of the two's disagreement.
+def reshaped(given: Detections, verification: BoxVerification) -> Array:
+    """The given boxes, moved towards the detector's in proportion to their jitter.
 
-    That share shows from frame to frame: a jump which only the given box makes is its own error.
-    So steady boxes stay as they are, however differently the detector would draw them.
+    Jitter is movement from frame to frame that the detector's boxes do not share. So steady boxes
+    stay as they are, however differently the detector would draw them.
     """
-    found = opinions.scores > 0
+    found = verification.scores > 0
     mine, sizes = centred(given.boxes), np.tile(given.boxes[:, 2:], 2)
-    apart = centred(opinions.boxes) - mine
+    apart = centred(verification.boxes) - mine
     ticks = np.unique(given.frames, return_inverse=True)[1]
     successors = match_by_frame(ticks + 1, given.boxes, ticks, given.boxes)
     tails = np.flatnonzero((successors >= 0) & found & found[successors])
@@ -109,7 +109,7 @@ def reshaped(given: Detections, opinions: Opinions) -> Array:
 
 
 def _circumstances(given: Detections, scene: Scene) -> Array:
-    """(n, 5): what may blind a detector. One, then smallness, overlap, crowding and the border."""
+    """(n, 5) predictors of a miss: a constant, size, overlap, crowding and the visible share."""
     boxes, sizes = given.boxes, np.sqrt(areas(given.boxes))
     covered, crowd = np.zeros((2, len(given)))
     for rows, _ in shared_frames(given.frames, given.frames):

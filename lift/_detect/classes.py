@@ -15,7 +15,7 @@ _log = logging.getLogger("lift")
 def kept_classes(detector: Detector, settings: DetectorSettings) -> list[int] | None:
     """The numbers of the classes to keep, or None for all.
 
-    A function's classes are known only from its results, so ask again after it has looked.
+    A function's classes are known only from its results, so ask again after it has run.
     """
     if ALL_CLASSES in map(_plain, settings.classes):
         return None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from lift._data import Scene
 from lift._detect import coco
-from lift._detect.findings import Look
+from lift._detect.findings import DetectFunction
 from lift._detect.tiles import tile_spans
 from lift._errors import LiftError
 from lift._io.weights.hub import fetch, file_digest
@@ -26,15 +26,15 @@ class Detector(ABC):
     """A network that finds objects in a frame, and may also judge boxes that it is shown."""
 
     reads_boxes: ClassVar[bool] = False
-    """False if the look depends on the image alone, and so serves every set of boxes."""
+    """False if its result depends on the image alone, and not on the boxes to verify."""
     serial: ClassVar[bool] = False
-    """True if it must look at one frame at a time, on the caller's own thread and process."""
+    """True if it must run on one frame at a time, on the caller's own thread and process."""
     lists_classes: ClassVar[bool] = True
     """False if `class_names` holds only the classes that it has found so far."""
 
     @abstractmethod
     def identity(self) -> tuple[object, ...]:
-        """What the look depends on, apart from its arguments."""
+        """What its results depend on apart from the image and boxes, for a cache key."""
 
     @abstractmethod
     def class_names(self) -> dict[int, str]:
@@ -48,7 +48,7 @@ class Detector(ABC):
         """Raise at once if `load` is bound to fail."""
 
     @abstractmethod
-    def load(self, device: str) -> Look: ...
+    def load(self, device: str) -> DetectFunction: ...
 
 
 @dataclass(frozen=True)
@@ -73,14 +73,14 @@ class Detr(Detector):
     def prepare(self) -> None:
         require_transformers()
 
-    def load(self, device: str) -> Look:
-        from lift._detect.networks.framing import look_with
+    def load(self, device: str) -> DetectFunction:
+        from lift._detect.networks.framing import detect_function
         from lift._torch import OnDevice
 
         source = self.checkpoint or DETR_WEIGHTS
         fetch(source, "config.json", "detector.checkpoint")
         weights = fetch(source, "model.safetensors", "detector.checkpoint")
-        return look_with(OnDevice(device, partial(self._network, weights)), tiled=True)
+        return detect_function(OnDevice(device, partial(self._network, weights)), tiled=True)
 
     def _network(self, weights: Path, device: "torch.device") -> "Network":
         if device.type == "cpu" and self._has_graph:
@@ -114,7 +114,7 @@ class FasterRcnn(Detector):
     def seconds_a_frame(self, scene: Scene) -> float:
         return 5e-6 * _pixels(scene.width, scene.height, self.size)
 
-    def load(self, device: str) -> Look:
+    def load(self, device: str) -> DetectFunction:
         from lift._detect.networks.faster_rcnn import FasterRcnnNetwork, coco_model, model_from
         from lift._torch import OnDevice
 
@@ -122,7 +122,7 @@ class FasterRcnn(Detector):
         if self.checkpoint:
             path = fetch(self.checkpoint, "model.safetensors", "detector.checkpoint")
             read = partial(model_from, path)
-        return OnDevice(device, lambda place: FasterRcnnNetwork(read(), self.size, place).look)
+        return OnDevice(device, lambda place: FasterRcnnNetwork(read(), self.size, place).detect)
 
 
 def require_transformers() -> None:

@@ -29,7 +29,7 @@ def filter_detections(detections: Detections, settings: FilterSettings) -> tuple
 
 
 def objects_among(seen: Detections, scene: Scene) -> Detections:
-    """A network's own finds, one for each object."""
+    """The boxes that a network found itself, without slivers and duplicates."""
     real = (seen.rows == FILLED) & ~slivers(seen.boxes, scene.width)
     return suppress(seen.take(real), SAME_OBJECT)
 

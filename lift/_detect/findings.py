@@ -6,10 +6,10 @@ import numpy as np
 
 from lift._data import FILLED, Array, Detections
 
-Look = Callable[[Array, Array], Detections]
-"""Given a BGR image and (n, 4) boxes, everything that the network has to say, of every class.
+DetectFunction = Callable[[Array, Array], Detections]
+"""Runs a detector on a BGR image and (n, 4) boxes to verify. Returns detections of every class.
 
-Its own finds have the row FILLED; what it says of box i has the row i. Frames are left at 0.
+Those that it finds itself have the row FILLED, and its results for box i the row i. Frames are 0.
 """
 
 MIN_SCORE = 0.05
@@ -18,7 +18,7 @@ _THIN = 0.15  # width over height; a standing person has 0.25 or more
 
 
 def findings(boxes: Array, scores: Array, classes: Array, rows: Array | None = None) -> Detections:
-    """`rows` are the boxes that were asked about, and None for the network's own finds."""
+    """A table of the usable boxes. `rows` are the given boxes that they verify, if any."""
     table = Detections(
         frames=np.zeros(len(boxes), np.int64),
         boxes=boxes.astype(np.float64),

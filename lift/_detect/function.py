@@ -9,7 +9,7 @@ import numpy as np
 from lift._boxes import from_corners
 from lift._data import Array, Detections, Scene
 from lift._detect.detector import Detector
-from lift._detect.findings import Look, findings, no_findings
+from lift._detect.findings import DetectFunction, findings, no_findings
 from lift._errors import LiftError
 
 _LARGEST_CLASS = 2**31
@@ -24,7 +24,7 @@ class FunctionDetector(Detector):
     def __init__(self, function: Callable[[Array], Any]) -> None:
         self._function = function
         self._names: dict[int, str] = {}
-        # What a function does can change while its name and code do not, so no run trusts another.
+        # What a function does can change while its name and code do not, so no cache is reused.
         self._token = uuid4().hex
 
     def identity(self) -> tuple[object, ...]:
@@ -37,10 +37,10 @@ class FunctionDetector(Detector):
     def seconds_a_frame(self, scene: Scene) -> float:
         return 0.1  # a small network's; only the measured pace can tell
 
-    def load(self, device: str) -> Look:
-        return self._look
+    def load(self, device: str) -> DetectFunction:
+        return self._detect
 
-    def _look(self, image: Array, boxes: Array) -> Detections:
+    def _detect(self, image: Array, boxes: Array) -> Detections:
         result = self._function(image.copy())  # it may draw on the image
         try:
             table, names = self._read(result)

@@ -13,7 +13,7 @@ _WORST_UNBOUNDED = 0.25
 _PLAIN_QUANTILE = 0.8  # of the frames' best scores; many frames may show nothing plain
 _LEAST_SURE = 0.7  # so that the best of an empty scene's false boxes do not pass for plain
 _SUREST = 0.9995  # higher scores differ by rounding alone
-_GUESSING = 0.25  # the share of boxes under 0.5 from which a detector is not taken at its word
+_GUESSING = 0.25  # the share of boxes under 0.5 from which scores are lowered in full
 _SURE_LOG_ODDS = 5.0  # of the plainest objects, once calibrated
 
 
@@ -41,11 +41,11 @@ def confidences(scores: Array) -> tuple[Array, str]:
 
 @dataclass(frozen=True)
 class Calibration:
-    """A map of a detector's scores, straight in log-odds, under which 0.5 is doubtful.
+    """Maps a detector's scores, linearly in log-odds, so that 0.5 means doubtful.
 
-    Detectors differ most in how sure they get: DETR gives a plain object 0.999 and a doubtful one
-    0.9, where YOLO gives 0.9 and 0.4. Both are in doubt halfway from their weakest to their best.
-    But one that lists few weak boxes, or whose list was cut, has its scores lowered less.
+    DETR gives a clear object 0.999 and a doubtful one 0.9, where YOLO gives 0.9 and 0.4. For both,
+    doubtful is halfway from the weakest score to the best. A detector that lists few weak boxes,
+    perhaps because it applied a threshold, has its scores lowered less.
 
     >>> detr, yolo = Calibration(7.3), Calibration(2.2)
     >>> detr(np.array([0.9, 0.999])).round(1).tolist(), yolo(np.array([0.4, 0.9])).round(1).tolist()

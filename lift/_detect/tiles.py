@@ -1,4 +1,4 @@
-"""Looking at a wide frame as a row of overlapping, nearly square tiles.
+"""Cuts a wide frame into overlapping, nearly square tiles, and merges their detections.
 
 DETR loses count in a crowd: it rarely reports more than 25 people in one image. Tiles find many
 more of them for the same number of pixels.
@@ -40,7 +40,7 @@ def stitch(left: Detections, right: Detections, start: int, stop: int) -> Detect
     a, b = best_pairs(same * overlap * np.outer(left.scores, right.scores), 0)
     joined = _joined(left.take(a), right.take(b))
 
-    # An unmatched sliver at a tile's edge lies in full view of the other tile, which knows better.
+    # An unmatched sliver at a tile's edge is dropped: the other tile has that place in full view.
     margin = _EDGE * (stop - start)
     keep_left = (left.boxes[:, 0] < start) | (_right_edges(left.boxes) < stop - margin)
     keep_right = (_right_edges(right.boxes) > stop) | (right.boxes[:, 0] > start + margin)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from lift._data import Scene
 from lift._detect.detector import Detector, Detr, require_transformers
-from lift._detect.findings import Look
+from lift._detect.findings import DetectFunction
 from lift._detect.names import in_use, numbered
 from lift._detect.tiles import tile_spans
 from lift._io.weights.onnx_file import read_onnx
@@ -55,13 +55,13 @@ class Pretrained(Detector):
     def prepare(self) -> None:
         require_transformers()
 
-    def load(self, device: str) -> Look:
-        from lift._detect.networks.framing import look_with
+    def load(self, device: str) -> DetectFunction:
+        from lift._detect.networks.framing import detect_function
         from lift._detect.networks.pretrained import PretrainedNetwork
         from lift._torch import OnDevice
 
         network = OnDevice(device, partial(PretrainedNetwork, self.folder, self.size))
-        return look_with(network, tiled=False)
+        return detect_function(network, tiled=False)
 
 
 @dataclass(frozen=True)
@@ -85,14 +85,14 @@ class Exported(Detector):
         weights = sum(part.stat().st_size for part in layout.file.parts)
         return _SECONDS * tiles * prod(layout.extent) * weights
 
-    def load(self, device: str) -> Look:
-        from lift._detect.networks.exported.recognise import exported_look
+    def load(self, device: str) -> DetectFunction:
+        from lift._detect.networks.exported.recognise import exported_detect_function
 
         if self.size and (fixed := self._layout.fixed):
             _log.warning(
                 "%s takes only %dx%d pixels, so detector.size is unused", self.path, *fixed
             )
-        return exported_look(self._layout, device)
+        return exported_detect_function(self._layout, device)
 
     @cached_property
     def _layout(self) -> "Layout":

@@ -7,7 +7,13 @@ import numpy as np
 
 from lift._config.detector import DetectorSettings, VisualSettings
 from lift._data import Array, Detections, Tracks
-from lift._detect.agreement import Opinions, asked_opinions, nearest_opinions, rescored, reshaped
+from lift._detect.agreement import (
+    BoxVerification,
+    rescored,
+    reshaped,
+    verify_by_box_head,
+    verify_by_overlap,
+)
 from lift._detect.filter import SAME_OBJECT, objects_among, suppress
 from lift._detect.scores import confidences
 from lift._features.camera.path import CameraPath
@@ -32,8 +38,8 @@ def refine(context: Context, detections: Detections, settings: DetectorSettings)
     if not len(detections):
         return detections
     given = replace(detections, scores=confidences(detections.scores)[0])
-    checked, opinions = _opinions(context, given, settings)
-    confirmed = np.count_nonzero(opinions.scores)
+    checked, verification = _verify(context, given, settings)
+    confirmed = np.count_nonzero(verification.scores)
     if confirmed < _SUSPICIOUS_SHARE * checked.sum():
         _log.warning(
             "%s: the detector confirms only %d of %d boxes as %s. Set detector.classes to what "
@@ -42,29 +48,29 @@ def refine(context: Context, detections: Detections, settings: DetectorSettings)
         )
     boxes, scores, judged = given.boxes.copy(), given.scores.copy(), given.take(checked)
     if len(judged):
-        boxes[checked] = reshaped(judged, opinions)
-        scores[checked] = rescored(judged, opinions, context.sequence.scene)
+        boxes[checked] = reshaped(judged, verification)
+        scores[checked] = rescored(judged, verification, context.sequence.scene)
     refined = replace(given, boxes=boxes, scores=scores).take(scores > _MIN_REFINED)
     return suppress(refined, SAME_OBJECT)
 
 
-def _opinions(
+def _verify(
     context: Context, given: Detections, settings: DetectorSettings
-) -> tuple[Array, Opinions]:
+) -> tuple[Array, BoxVerification]:
     """Which boxes the detector could check, and what it says of those."""
-    looks, scene = DetectorPass(context, settings, given), context.sequence.scene
-    if looks.detector.reads_boxes:
-        seen = looks.look(np.unique(given.frames))
-        checked = np.isin(given.frames, looks.readable)
-        return checked, asked_opinions(given.take(checked), seen)
+    detector_pass, scene = DetectorPass(context, settings, given), context.sequence.scene
+    if detector_pass.detector.reads_boxes:
+        seen = detector_pass.detect(np.unique(given.frames))
+        checked = np.isin(given.frames, detector_pass.readable)
+        return checked, verify_by_box_head(given.take(checked), seen)
     # The given boxes already say where tracks start and end, so no frames are added.
     step = settings.step or usual_step(scene)
-    seen = boxes_throughout(context, looks, settings.model_copy(update={"step": step}))
+    seen = boxes_throughout(context, detector_pass, settings.model_copy(update={"step": step}))
     numbers = keyframes(scene, step)
     before = numbers[np.searchsorted(numbers, given.frames, "right") - 1]
     after = numbers.take(np.searchsorted(numbers, given.frames), mode="clip")
-    checked = np.isin(before, looks.readable) & np.isin(after, looks.readable)
-    return checked, nearest_opinions(given.take(checked), seen)
+    checked = np.isin(before, detector_pass.readable) & np.isin(after, detector_pass.readable)
+    return checked, verify_by_overlap(given.take(checked), seen)
 
 
 def extend_visually(
@@ -87,7 +93,7 @@ def extend_visually(
         context.sequence.detections,
     )
     step = detector.step or usual_step(scene)
-    seen = DetectorPass(context, detector, given).look(keyframes(scene, step))
+    seen = DetectorPass(context, detector, given).detect(keyframes(scene, step))
     assert images is not None
     found = objects_among(seen, scene)
     if given is not None:  # the user's class numbers need not be COCO's

@@ -1,6 +1,7 @@
-"""The detector's looks at chosen frames of a video. Each frame is cached on its own."""
+"""Runs the detector on chosen frames of a video. Each frame is cached on its own."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from lift._config.detector import DetectorSettings
 from lift._data import Array, Detections, Frames
+from lift._detect.buffer import DetectionBuffer
 from lift._detect.classes import kept_classes
 from lift._detect.detector import Detector
-from lift._detect.findings import Look, no_findings
+from lift._detect.findings import DetectFunction, no_findings
 from lift._detect.scores import Calibration
 from lift._errors import LiftError
 from lift._io.files.store import Store, digest
@@ -41,7 +43,7 @@ class _Findings:
 
 
 class DetectorPass:
-    """What the detector has seen so far. What it says of a frame's i-th `asked` box has row i."""
+    """Runs one detector on one video. Its results for a frame's i-th `asked` box have row i."""
 
     def __init__(
         self, context: Context, settings: DetectorSettings, asked: Detections | None = None
@@ -57,36 +59,55 @@ class DetectorPass:
         self._identity = detector.identity()
         self._key = digest(_findings, type(detector), self._identity, frames_key(self._images))
         self._forecast = Forecast(context, detector.seconds_a_frame(context.sequence.scene))
-        self._found: dict[int, _Findings] = {}
         self._calibration: Calibration | None = None
+        self.readable: Array = np.empty(0, np.int64)  # ascending: the frames tried that decoded
 
-    def look(self, numbers: Array, later: float = 0.0) -> Detections:
+    def detect(self, numbers: Array, later: float = 0.0) -> Detections:
         """The chosen classes in these ascending frames, with scores calibrated on the first call.
 
         `later` is how many more frames later calls will probably ask for.
         """
-        keys = {number: self._frame_key(number) for number in numbers.tolist()}
-        missing = {}
-        for number, key in keys.items():
-            if (part := self._context.store.load(_STAGE, key)) is None:
-                missing[number] = key
-            else:
-                self._found[number] = part
-        if missing:
-            self._run(missing, later)
-        parts = (self._found[number].detections for number in keys)
-        seen = Detections.concatenate([no_findings(), *parts])
+        buffer, readable = DetectionBuffer(), np.zeros(len(numbers), bool)
+        for number, part in self._cached_or_computed(numbers, later):
+            buffer.append(part.detections)
+            readable[np.searchsorted(numbers, number)] = part.readable
+        self.readable = np.union1d(self.readable, numbers[readable])
+        seen = buffer.pop_sorted()
         if self._calibration is None:
-            self._report_unreadable()
+            self._report_unreadable(numbers[~readable], len(numbers))
             self._calibration = Calibration.of(seen)
         if (classes := kept_classes(self.detector, self._settings)) is not None:
             seen = seen.take(np.isin(seen.classes, classes))
         return replace(seen, scores=self._calibration(seen.scores))
 
-    @property
-    def readable(self) -> Array:
-        """The ascending frames that it has really seen."""
-        return np.array(sorted(n for n, part in self._found.items() if part.readable), np.int64)
+    def _cached_or_computed(self, numbers: Array, later: float) -> Iterator[tuple[int, _Findings]]:
+        """Each frame's number and findings, the cached ones first."""
+        context, detector = self._context, self.detector
+        cached = np.zeros(len(numbers), bool)
+        for at, number in enumerate(map(int, numbers)):
+            if (part := context.store.load(_STAGE, self._frame_key(number))) is not None:
+                cached[at] = True
+                yield number, part
+        if cached.all():
+            return
+        missing = numbers[~cached]
+        detector.prepare()
+        self._forecast.begin(len(missing), later)
+        chunks = (self._chunk(missing[at : at + _CHUNK]) for at in range(0, len(missing), _CHUNK))
+        for found in (map if detector.serial else context.spread)(_findings, chunks):
+            yield from found.items()
+            self._forecast.advance(len(found))
+
+    def _chunk(self, numbers: Array) -> _Chunk:
+        return _Chunk(
+            store=self._context.store,
+            keys={number: self._frame_key(number) for number in numbers.tolist()},
+            images=self._images,
+            asked=self._asked.take(self._rows(numbers[0], numbers[-1])),
+            detector=self.detector,
+            identity=self._identity,
+            device=self._context.device,
+        )
 
     def _frame_key(self, number: int) -> str:
         return digest(self._key, number, self._asked.boxes[self._rows(number, number)])
@@ -94,26 +115,8 @@ class DetectorPass:
     def _rows(self, first: int, last: int) -> slice:
         return slice(*np.searchsorted(self._asked.frames, [first, last + 1]))
 
-    def _run(self, keys: dict[int, str], later: float) -> None:
-        context, detector, items = self._context, self.detector, list(keys.items())
-        detector.prepare()
-        self._forecast.begin(len(keys), later)
-        parts = [dict(items[start : start + _CHUNK]) for start in range(0, len(items), _CHUNK)]
-        chunks = [
-            _Chunk(
-                *(context.store, part, self._images),
-                self._asked.take(self._rows(min(part), max(part))),
-                *(detector, self._identity, context.device),
-            )
-            for part in parts
-        ]
-        for found in (map if detector.serial else context.spread)(_findings, chunks):
-            self._found |= found
-            self._forecast.advance(len(found))
-
-    def _report_unreadable(self) -> None:
-        name, tried = self._context.sequence.name, len(self._found)
-        numbers = np.setdiff1d(list(self._found), self.readable)
+    def _report_unreadable(self, numbers: Array, tried: int) -> None:
+        name = self._context.sequence.name
         if len(numbers) == tried > 0:
             raise LiftError(
                 f"{name}: the detector can read none of its images. Check that they open."
@@ -129,13 +132,13 @@ class DetectorPass:
 def _findings(chunk: _Chunk) -> dict[int, _Findings]:
     from lift._torch import map_on_threads
 
-    look = _network(chunk.detector, chunk.identity, chunk.device)
+    network = _network(chunk.detector, chunk.identity, chunk.device)
 
     def detect(frame: tuple[int, Array | None]) -> _Findings:
         number, image = frame
         found = no_findings()
         if image is not None:
-            found = look(image, chunk.asked.boxes[chunk.asked.frames == number])
+            found = network(image, chunk.asked.boxes[chunk.asked.frames == number])
         found = replace(found, frames=np.full(len(found), number, np.int64))
         chunk.store.save(_STAGE, chunk.keys[number], part := _Findings(found, image is not None))
         return part
@@ -147,6 +150,6 @@ def _findings(chunk: _Chunk) -> dict[int, _Findings]:
 
 
 @lru_cache(maxsize=1)
-def _network(detector: Detector, identity: tuple[object, ...], device: str) -> Look:
+def _network(detector: Detector, identity: tuple[object, ...], device: str) -> DetectFunction:
     """Loaded once a process, and again if `identity` shows that the weights have changed."""
     return detector.load(device)

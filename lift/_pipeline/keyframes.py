@@ -1,6 +1,7 @@
-"""Boxes in every frame, from a detector that sees a few a second, and more where in doubt.
+"""Boxes in every frame, from detections in keyframes and point tracking between them.
 
-A span is two frames that it has seen, and the frames between them, which it has not.
+A span runs from one keyframe to the next. If its boxes do not link up clearly, the frame in its
+middle becomes a keyframe too.
 """
 
 from collections.abc import Iterator
@@ -11,14 +12,16 @@ import numpy as np
 
 from lift._config.detector import DetectorSettings
 from lift._data import Array, Detections, Frames, Scene
+from lift._detect.buffer import DetectionBuffer
 from lift._detect.filter import objects_among
+from lift._detect.findings import no_findings
 from lift._features.points.bridging import Bridge, bridge
 from lift._features.points.following import View, read_views
 from lift._io.files.store import Store
 from lift._pipeline.context import Context, frames_key
 from lift._pipeline.detector_pass import DetectorPass
 
-_LOOKS_A_SECOND = 5.0
+_KEYFRAMES_A_SECOND = 5.0
 _LONGEST_STEP = 24  # frames; a span's images are all in memory at once
 _TOLERATED = 0.025  # seconds; a span is halved if its length times its doubt is more
 _USUALLY_HALVED = 0.3  # of the spans; only for the forecast
@@ -28,45 +31,45 @@ _CHUNK = 50  # spans that are cached together
 
 def usual_step(scene: Scene) -> int:
     """The frames from one keyframe to the next, unless the user says otherwise."""
-    return int(np.clip(round(scene.fps / _LOOKS_A_SECOND), 1, _LONGEST_STEP))
+    return int(np.clip(round(scene.fps / _KEYFRAMES_A_SECOND), 1, _LONGEST_STEP))
 
 
 def keyframes(scene: Scene, step: int) -> Array:
-    """The frames that are looked at first: each `step`-th, and the last."""
+    """The first round of keyframes: each `step`-th, and the last."""
     return np.union1d(np.arange(1, scene.length + 1, step), [scene.length])
 
 
 def boxes_throughout(
-    context: Context, looks: DetectorPass, settings: DetectorSettings
+    context: Context, detector_pass: DetectorPass, settings: DetectorSettings
 ) -> Detections:
     """The detector's boxes, and those carried through the frames between, faint ones included."""
     scene = context.sequence.scene
     numbers, adapts = keyframes(scene, settings.step or usual_step(scene)), settings.step is None
-    spans, parts = np.column_stack([numbers[:-1], numbers[1:]]), []
-    seen: list[Detections] = []
+    spans = np.column_stack([numbers[:-1], numbers[1:]])
+    seen, result = no_findings(), DetectionBuffer()
     while len(numbers):
         spans = spans[spans[:, 1] - spans[:, 0] > 1]
-        found = looks.look(numbers, adapts * _USUALLY_HALVED * len(spans))
-        seen.append(
-            objects_among(found.take(found.scores >= min(_FAINT, settings.min_score)), scene)
-        )
-        bridges = _bridges(context, spans, _by_frame(seen), max(settings.min_score, 0.5))
-        doubts = np.array([part.doubt for part in bridges])
-        halved = adapts & (doubts * (spans[:, 1] - spans[:, 0]) > _TOLERATED * scene.fps)
-        parts += [part.boxes for part, halve in zip(bridges, halved, strict=True) if not halve]
+        found = detector_pass.detect(numbers, adapts * _USUALLY_HALVED * len(spans))
+        found = objects_among(found.take(found.scores >= min(_FAINT, settings.min_score)), scene)
+        seen = DetectionBuffer(seen, found).pop_sorted()
+        del found
+        halved = np.zeros(len(spans), bool)
+        for rows, part in _bridges(context, spans, seen, max(settings.min_score, 0.5)):
+            lengths = spans[rows, 1] - spans[rows, 0]
+            halved[rows] = adapts & (part.doubts * lengths > _TOLERATED * scene.fps)
+            result.append(part.boxes.take(np.repeat(~halved[rows], part.counts)))
         firsts, lasts = spans[halved].T
         numbers = (firsts + lasts) // 2
         spans = np.column_stack([firsts, numbers, numbers, lasts]).reshape(-1, 2)
-    return _by_frame(seen + parts)
-
-
-def _by_frame(parts: list[Detections]) -> Detections:
-    whole = Detections.concatenate(parts)
-    return whole.take(np.argsort(whole.frames, kind="stable"))
+    result.append(seen)
+    del seen
+    return result.pop_sorted()
 
 
 @dataclass(frozen=True)
 class _Spans:
+    """A chunk of work: consecutive spans, and the detections at their ends."""
+
     store: Store
     images: Frames
     scene: Scene
@@ -75,31 +78,49 @@ class _Spans:
     confident: float
 
 
-def _bridges(context: Context, spans: Array, seen: Detections, confident: float) -> list[Bridge]:
+@dataclass(frozen=True)
+class _Bridges:
+    """The `Bridge` of each of a chunk's spans, as arrays."""
+
+    boxes: Detections  # span after span
+    counts: Array  # (s,) the boxes in each span
+    doubts: Array  # (s,)
+
+
+def _bridges(
+    context: Context, spans: Array, seen: Detections, confident: float
+) -> Iterator[tuple[slice, _Bridges]]:
+    """Chunk by chunk: its rows of `spans`, and their bridges."""
     images, scene = context.sequence.frames, context.sequence.scene
     assert images is not None
-    chunks = []
-    for start in range(0, len(spans), _CHUNK):
+
+    def chunk(start: int) -> _Spans:
         part = spans[start : start + _CHUNK]
         near = seen.take(slice(*np.searchsorted(seen.frames, [part[0, 0], part[-1, 1] + 1])))
-        chunks.append(_Spans(context.store, images, scene, part, near, confident))
-    bridges: list[Bridge] = []
-    for done in context.spread(_bridged, chunks):
-        bridges += done
-        context.progress("carry", len(bridges), len(spans))
-    return bridges
+        return _Spans(context.store, images, scene, part, near, confident)
+
+    starts = range(0, len(spans), _CHUNK)
+    for start, done in zip(starts, context.spread(_bridged, map(chunk, starts)), strict=True):
+        stop = start + len(done.counts)
+        context.progress("carry", stop, len(spans))
+        yield slice(start, stop), done
 
 
-def _bridged(chunk: _Spans) -> list[Bridge]:
+def _bridged(chunk: _Spans) -> _Bridges:
     def across(job: tuple[list[int], list[View | None]]) -> Bridge:
         span, views = job
         ends = (chunk.seen.take(chunk.seen.frames == number) for number in span)
         return bridge(views, span[0], next(ends), next(ends), chunk.confident)
 
-    def compute() -> list[Bridge]:
+    def compute() -> _Bridges:
         from lift._torch import map_on_threads
 
-        return list(map_on_threads(across, zip(chunk.spans.tolist(), _views(chunk), strict=True)))
+        parts = list(map_on_threads(across, zip(chunk.spans.tolist(), _views(chunk), strict=True)))
+        return _Bridges(
+            Detections.concatenate([part.boxes for part in parts]),
+            np.array([len(part.boxes) for part in parts]),
+            np.array([part.doubt for part in parts]),
+        )
 
     inputs = frames_key(chunk.images), chunk.scene, chunk.spans, chunk.seen, chunk.confident
     return chunk.store.cached("carry", (inputs, bridge, _views), compute)

@@ -32,7 +32,7 @@ def folder():
 
 
 @pytest.fixture(scope="module")
-def look(folder):
+def detect(folder):
     return choose_detector(DetectorSettings(size=320)).load("cpu")
 
 
@@ -69,18 +69,18 @@ def test_the_rearranged_network_equals_the_forward_pass_of_transformers(folder, 
     assert {name: model.config.label2id[name] for name in CLASSES} == CLASSES
 
 
-def test_it_finds_the_people_in_both_tiles_of_a_wide_frame(look, street):
+def test_it_finds_the_people_in_both_tiles_of_a_wide_frame(detect, street):
     image, truth = street
     both = np.vstack([truth, truth + np.array([image.shape[1], 0, 0, 0])])
-    found = people(look(np.hstack([image, image])[:, :1150], NO_BOXES))
+    found = people(detect(np.hstack([image, image])[:, :1150], NO_BOXES))
     shown = both[both[:, 0] + both[:, 2] < 1150]
     assert (iou_matrix(shown, found).max(axis=1) > 0.5).mean() >= 0.7
     assert (iou_matrix(found, both).max(axis=1) > 0.4).mean() >= 0.8
 
 
-def test_eight_bits_find_the_same_people_as_full_precision(look, street):
+def test_eight_bits_find_the_same_people_as_full_precision(detect, street):
     full = choose_detector(DetectorSettings(size=320, precision="full")).load("cpu")
-    found, expected = look(street[0], NO_BOXES), full(street[0], NO_BOXES)
+    found, expected = detect(street[0], NO_BOXES), full(street[0], NO_BOXES)
     plain = people(expected.take(expected.scores > 0.99))
     assert len(plain) >= 4
     assert iou_matrix(plain, people(found)).max(axis=1).min() > 0.75
@@ -106,11 +106,11 @@ def test_an_exported_copy_gives_the_same_tracks(folder, reference, tmp_path):
     np.testing.assert_allclose(exported.to_numpy(float), own.to_numpy(float), atol=0.5)
 
 
-def test_the_number_of_threads_changes_nothing(look, street):
+def test_the_number_of_threads_changes_nothing(detect, street):
     available, results = torch.get_num_threads(), []
     for threads in (1, 3):
         torch.set_num_threads(threads)
-        results += map_on_threads(lambda image: look(image, NO_BOXES), [street[0]])
+        results += map_on_threads(lambda image: detect(image, NO_BOXES), [street[0]])
         assert torch.get_num_threads() == threads
     torch.set_num_threads(available)
     assert results[0].boxes.tobytes() == results[1].boxes.tobytes()

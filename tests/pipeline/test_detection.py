@@ -1,11 +1,14 @@
 """The detector's stages and cache, with a scripted network in the place of DETR's."""
 
+import gc
 import logging
 import pickle
 import subprocess
 import sys
+import tracemalloc
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,7 +21,7 @@ from lift._errors import LiftError
 from lift._features.camera.path import CameraPath
 from lift._io.files.store import Store
 from lift._io.sequences.sequence import Sequence
-from lift._pipeline import detector_pass
+from lift._pipeline import detector_pass, keyframes
 from lift._pipeline.context import Context
 from lift._pipeline.detection import detect, extend_visually, refine
 
@@ -29,7 +32,7 @@ SETTINGS = DetectorSettings()
 def looked(monkeypatch):
     frames = Network()
     detector_pass._network.cache_clear()
-    monkeypatch.setattr(detector.Detr, "load", lambda self, device: frames.look)
+    monkeypatch.setattr(detector.Detr, "load", lambda self, device: frames.detect)
     monkeypatch.setattr(detector, "find_spec", lambda name: True)
     yield frames
     detector_pass._network.cache_clear()
@@ -225,3 +228,34 @@ print(len(found), "torch" in sys.modules)
     command = [sys.executable, "-c", script, Path(__file__).parents[1]]
     run = subprocess.run(command, input=pickle.dumps((context, SETTINGS)), capture_output=True)
     assert run.stdout.split() == [b"101", b"False"], run.stderr
+
+
+def test_memory_grows_only_by_the_boxes(context, looked, monkeypatch):
+    """Measured at the last report of each stage, when most is held."""
+
+    def held(length):
+        def watch(stage, done, total):
+            if done == total:
+                gc.collect()
+                traced[stage] = tracemalloc.get_traced_memory()[0]
+
+        traced, images = (
+            {},
+            SimpleNamespace(fingerprint=str(length), read=lambda n, half=0: still(n)),
+        )
+        video = changed(context, scene=Scene(25, length, 300, 120), frames=images)
+        tracemalloc.start()
+        try:
+            detect(replace(video, progress=watch), DetectorSettings(step=2, classes=("all",)))
+        finally:
+            tracemalloc.stop()
+        return np.array([traced["detect"], traced["carry"]])
+
+    def still(numbers):
+        return Numbered().read(np.ones_like(numbers))
+
+    monkeypatch.setattr(detector_pass, "_CHUNK", 5)
+    monkeypatch.setattr(keyframes, "_CHUNK", 5)
+    detect(context, SETTINGS)  # imports and compiles
+    a_frame = (held(141) - held(21)) / 120
+    assert (a_frame < 2 * 3 * 64).all()  # twice the arrays of its three boxes

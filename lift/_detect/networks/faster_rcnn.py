@@ -33,7 +33,7 @@ class FasterRcnnNetwork:
         self._model.transform.max_size = round(size * _LONGEST)
 
     @torch.inference_mode()
-    def look(self, image: Array, boxes: Array) -> Detections:
+    def detect(self, image: Array, boxes: Array) -> Detections:
         """The objects in the BGR `image`, then each of `boxes` regressed for each likely class."""
         model, full = self._model, image.shape[:2]
         rgb = torch.from_numpy(image[..., ::-1].copy()).to(self._device).permute(2, 0, 1) / 255

@@ -1,4 +1,4 @@
-"""Showing a frame to a network, whole or in tiles, and reading its answer in the frame's pixels."""
+"""Runs a network on a frame, whole or in tiles, and converts its boxes to the frame's pixels."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -8,7 +8,7 @@ import numpy as np
 
 from lift._boxes import cornered, from_corners
 from lift._data import Array, Detections
-from lift._detect.findings import MIN_SCORE, Look, findings
+from lift._detect.findings import MIN_SCORE, DetectFunction, findings
 from lift._detect.tiles import stitch, tile_spans
 
 Answer = tuple[Array, Array, Array]
@@ -19,22 +19,22 @@ Network = Callable[[Array], Answer]
 _LONGEST = 2.5  # an image's longer side, in sizes: attention grows with the square of the area
 
 
-def look_with(network: Network, *, tiled: bool) -> Look:
-    """The look of a network that has no use for given boxes."""
+def detect_function(network: Network, *, tiled: bool) -> DetectFunction:
+    """Wrap a network that takes only an image, and so ignores the boxes to verify."""
 
-    def look_at(image: Array, start: int, stop: int) -> Detections:
+    def detect_in_tile(image: Array, start: int, stop: int) -> Detections:
         boxes, scores, classes = network(cv2.cvtColor(image[:, start:stop], cv2.COLOR_BGR2RGB))
         return findings(boxes + np.array([start, 0, 0, 0]), scores, classes)
 
-    def look(image: Array, boxes: Array) -> Detections:
+    def detect(image: Array, boxes: Array) -> Detections:
         height, width = image.shape[:2]
         spans = tile_spans(width, height) if tiled else [(0, width)]
-        found = look_at(image, *spans[0])
+        found = detect_in_tile(image, *spans[0])
         for (_, shared_stop), (start, stop) in pairwise(spans):
-            found = stitch(found, look_at(image, start, stop), start, shared_stop)
+            found = stitch(found, detect_in_tile(image, start, stop), start, shared_stop)
         return found
 
-    return look
+    return detect
 
 
 def extent_of(image: Array) -> Array:

@@ -12,7 +12,7 @@ from torchvision.ops import box_convert
 
 from lift._config.detector import DetectorSettings
 from lift._data import FILLED
-from lift._detect.agreement import asked_opinions
+from lift._detect.agreement import verify_by_box_head
 from lift._detect.choice import choose_detector
 from lift._detect.coco import CLASSES
 from lift._detect.findings import findings
@@ -45,7 +45,7 @@ def forward(model):
 
 def test_its_own_finds_equal_the_forward_pass_of_torchvision(model):
     boxes, scores = forward(model)
-    seen = FasterRcnnNetwork(model, SIZE, CPU).look(IMAGE, BOXES)
+    seen = FasterRcnnNetwork(model, SIZE, CPU).detect(IMAGE, BOXES)
     own = seen.take(seen.rows == FILLED)
     assert len(own) > 1
     np.testing.assert_allclose(own.boxes, boxes, atol=1e-3)
@@ -53,9 +53,9 @@ def test_its_own_finds_equal_the_forward_pass_of_torchvision(model):
 
 
 def test_corrected_boxes_equal_the_forward_pass_with_them_as_proposals(model, monkeypatch):
-    seen = FasterRcnnNetwork(model, SIZE, CPU).look(IMAGE, BOXES)
-    opinions = asked_opinions(findings(BOXES, np.ones(2), np.ones(2)), seen)
-    boxes, scores = opinions.boxes, opinions.scores
+    seen = FasterRcnnNetwork(model, SIZE, CPU).detect(IMAGE, BOXES)
+    verification = verify_by_box_head(findings(BOXES, np.ones(2), np.ones(2)), seen)
+    boxes, scores = verification.boxes, verification.scores
 
     proposals = box_convert(torch.tensor(BOXES / 2, dtype=torch.float32), "xywh", "xyxy")
     monkeypatch.setattr(model.rpn, "forward", lambda *arguments: ([proposals], {}))

@@ -137,8 +137,8 @@ def test_an_exported_detr_gives_the_same_boxes_in_every_tile(tmp_path, monkeypat
 
 
 def test_the_size_reaches_the_processor(folder):
-    looks = (detector(folder, size=size).load("cpu") for size in (None, 64, 128))
-    unset, same, larger = (look(IMAGE, NO_BOXES).scores.tolist() for look in looks)
+    functions = (detector(folder, size=size).load("cpu") for size in (None, 64, 128))
+    unset, same, larger = (detect(IMAGE, NO_BOXES).scores.tolist() for detect in functions)
     assert unset == same != larger
 
 

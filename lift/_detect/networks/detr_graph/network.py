@@ -1,4 +1,4 @@
-"""The graph, ready to run on a CPU."""
+"""Builds and calibrates DETR's graph, and runs it in ONNX Runtime."""
 
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from lift._io.weights.onnx_session import open_session
 _MEAN = np.array(imagenet.MEAN, np.float32) * 255
 _DEVIATION = np.array(imagenet.DEVIATION, np.float32) * 255
 _CELL = 32  # pixels along a side of what the backbone turns into one vector
-# By stage. The deeper a layer, the more strongly it answers to real objects than to leaves.
+# By stage: deep layers respond more strongly to real objects than to the calibration image.
 _HEADROOM = (1.0, 1.0, 1.1, 1.6, 1.8)
 _LEAVES, _LEAVES_SIDE = 3000, 256
 

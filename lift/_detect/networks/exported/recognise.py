@@ -1,13 +1,13 @@
-"""From an ONNX file to a detector's look."""
+"""Recognises an ONNX file's layout, and makes a detect function of it."""
 
 import numpy as np
 
 from lift._data import Array
-from lift._detect.findings import Look
+from lift._detect.findings import DetectFunction
 from lift._detect.networks.exported.detr_family import RfDetr, RtDetr, Transformers
 from lift._detect.networks.exported.layout import Layout, unknown_layout
 from lift._detect.networks.exported.ultralytics import Ultralytics
-from lift._detect.networks.framing import Answer, look_with
+from lift._detect.networks.framing import Answer, detect_function
 from lift._io.weights.onnx_file import OnnxFile
 from lift._io.weights.onnx_session import OnnxSession
 
@@ -23,7 +23,7 @@ def recognise(file: OnnxFile, size: int | None) -> Layout:
     raise unknown_layout(file)
 
 
-def exported_look(layout: Layout, device: str) -> Look:
+def exported_detect_function(layout: Layout, device: str) -> DetectFunction:
     session = OnnxSession(layout.file, device)
 
     def network(rgb: Array) -> Answer:
@@ -34,4 +34,4 @@ def exported_look(layout: Layout, device: str) -> Look:
             raise unknown_layout(layout.file) from error
         return boxes[sound], scores[sound].clip(0, 1), classes[sound]
 
-    return look_with(network, tiled=layout.tiled)
+    return detect_function(network, tiled=layout.tiled)
