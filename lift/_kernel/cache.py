@@ -1,124 +1,105 @@
-"""Machine code on disk: a file for each kernel and signature, named by its fingerprint.
+"""Gives a numba dispatcher lift's cache of machine code, through numba's private names.
 
-numba's own cache misses a change in another file, fails on a damaged file, and has an index in
-which two writers can swap their entries. Here a name has only one possible content.
+`cache=True` would not do. It misses a change in another file, cannot read from a read-only folder,
+fails on a damaged file, and has an index in which two writers can swap their entries.
 """
 
-import hashlib
-import os
+import copy
+import itertools
+import logging
 import pickle
-import tempfile
-import uuid
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+import secrets
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
-from numba.misc.appdirs import AppDirs
-
+from lift._kernel import files
 from lift._kernel.fingerprint import fingerprint
 
-_FORMAT = 1
-_CHECKSUM_BYTES = hashlib.sha256().digest_size
-_MOST_FILES_A_KERNEL = 64  # enough for the signatures of several versions that share a folder
+Signature = tuple[Any, ...]
+
+before_compiling: list[Callable[[], None]] = []
+"""Each is called once, when a kernel is next missing from the cache."""
+
+_FORMAT = 2
+_PATIENCE = 120  # seconds; a process that holds a kernel for longer has probably been suspended
+_log = logging.getLogger("lift")
 
 
-def folders() -> list[Path]:
-    """Where machine code is looked for. It is written to the first that is writable."""
-    chosen = numba.config.CACHE_DIR
-    first = Path(chosen, "lift") if chosen else Path(__file__).parent / "__pycache__"
-    return [first, Path(AppDirs("lift", appauthor=False).user_cache_dir, "kernels")]
+class KernelCache:
+    """Attaches itself to `kernel`'s `dispatcher`. Of several processes, only one compiles."""
 
+    def __init__(self, kernel: Any, dispatcher: Any) -> None:
+        _make_symbols_unique()
+        self._kernel, self._dispatcher = kernel, dispatcher
+        self._file_names: dict[Signature, str] = {}
+        hooks = copy.copy(dispatcher._cache)
+        if not (callable(hooks.load_overload) and callable(hooks.save_overload)):
+            raise NotImplementedError("numba's cache has other methods")
+        hooks.load_overload, hooks.save_overload = self._load, self._save
+        dispatcher._cache = hooks
+        self._compile, dispatcher.compile = dispatcher.compile, self._compile_once
 
-def writable_folder() -> Path | None:
-    """The first of `folders` that takes a file."""
-    for folder in folders():
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
+    def file_name(self, signature: Signature) -> str:
+        """It holds a fingerprint, so a name has only one possible content."""
+        if signature not in self._file_names:
+            kernel, processor = self._kernel, self._dispatcher.targetctx.codegen().magic_tuple()
+            key = fingerprint(_FORMAT, kernel, signature, processor)
+            self._file_names[signature] = f"{kernel.__module__}.{kernel.__name__}-{key[:32]}.nbc"
+        return self._file_names[signature]
 
+    def compile_unless_taken(self, signature: Signature) -> None:
+        """Fill the cache, unless another process has done so or is at it."""
+        name = self.file_name(signature)
+        with files.claim(name, 0) as ours:
+            if ours and files.read(name) is None:
+                self._compile(signature)
 
-@contextmanager
-def claim(name: str, patience: float) -> Iterator[bool]:
-    """Keep other processes off the work `name`, and say whether that succeeded in time.
+    def _compile_once(self, signature: Signature) -> Any:
+        name = self.file_name(signature)
+        if signature in self._dispatcher.signatures or files.read(name) is not None:
+            return self._compile(signature)
+        _announce()
+        while before_compiling:
+            before_compiling.pop()()
+        with files.claim(name, _PATIENCE):
+            return self._compile(signature)
 
-    A claim only saves work: nothing goes wrong without one.
-    """
-    from filelock import FileLock  # slow to import, and a warm cache needs none
+    def _load(self, signature: Signature, target_context: Any) -> Any:
+        from numba.core.compiler import CompileResult
 
-    with ExitStack() as stack:
-        held = False
-        if folder := writable_folder():
-            with suppress(OSError, NotImplementedError):  # a timeout, or a file system's refusal
-                stack.enter_context(FileLock(folder / f"{name}.lock", timeout=patience))
-                held = True
-        yield held
-
-
-class KernelCache(NullCache):
-    """What numba asks before it compiles a kernel, and tells afterwards."""
-
-    def __init__(self, compiled: Any) -> None:
-        self._compiled = compiled
-        function: Callable[..., Any] = compiled.py_func
-        self._name = f"{function.__module__}.{function.__name__}"
-        self._file_names: dict[Any, str] = {}
-
-    def holds(self, signature: Any) -> bool:
-        return _read(self.file_name(signature)) is not None
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
-        payload = _read(self.file_name(sig))
+        payload = files.read(self.file_name(signature))
         if payload is None:
             return None
         return CompileResult._rebuild(target_context, *pickle.loads(payload))
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        folder = writable_folder()
-        if folder is None or cres.library.has_dynamic_globals:  # addresses in this process
-            return
-        # The annotated source is only for debugging, and slow to print.
-        payload = dumps(cres._replace(type_annotation=None)._reduce())
-        with suppress(OSError):  # a full disk costs the next run time, and this one nothing
-            _write(folder / self.file_name(sig), payload)
-            by_age = sorted(folder.glob(f"{self._name}-*.nbc"), key=os.path.getmtime)
-            for old in by_age[:-_MOST_FILES_A_KERNEL]:
-                for path in folder.glob(f"{old.stem}.*"):  # with its lock
-                    path.unlink()
+    def _save(self, signature: Signature, result: Any) -> None:
+        from numba.core.serialize import dumps
 
-    def file_name(self, signature: Any) -> str:
-        if signature not in self._file_names:
-            processor = self._compiled.targetctx.codegen().magic_tuple()
-            key = fingerprint(_FORMAT, self._compiled, signature, processor)
-            self._file_names[signature] = f"{self._name}-{key[:32]}.nbc"
-        return self._file_names[signature]
+        if not result.library.has_dynamic_globals:  # addresses in this process
+            # The annotated source is only for debugging, and slow to print.
+            payload = dumps(result._replace(type_annotation=None)._reduce())
+            files.write(self.file_name(signature), payload)
 
 
-def _read(name: str) -> bytes | None:
-    for folder in folders():
-        with suppress(OSError):
-            content = (folder / name).read_bytes()
-            checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-            if checksum == _checksum(name, payload):
-                return payload
-    return None
+@cache
+def _make_symbols_unique() -> None:
+    """numba numbers its symbols from 1 in every process.
+
+    So cached code from two processes could give one name to two functions, such as the insides of
+    sort and argsort.
+    """
+    from numba.core.bytecode import FunctionIdentity
+
+    first = 2**48 + secrets.randbits(48)
+    if not isinstance(FunctionIdentity._unique_ids, itertools.count):
+        raise NotImplementedError("numba numbers its symbols in another way")
+    FunctionIdentity._unique_ids = itertools.count(first)
+    if FunctionIdentity.from_function(lambda: None).unique_id < first:
+        raise NotImplementedError("numba no longer uses this count")
 
 
-def _write(path: Path, payload: bytes) -> None:
-    scratch = path.with_suffix(f".{uuid.uuid4().hex[:8]}.partial")
-    try:
-        scratch.write_bytes(_checksum(path.name, payload) + payload)
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
-
-
-def _checksum(name: str, payload: bytes) -> bytes:
-    return hashlib.sha256(name.encode() + payload).digest()
+@cache
+def _announce() -> None:
+    _log.info("Compiling kernels for this machine. Later runs reuse them.")

@@ -6,12 +6,9 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from lift._kernel.dispatchers import InnerKernel, Kernel
+from lift._kernel.fallback import Kernel
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-
-# No kernel is passed as a C function, and the wrapper for that takes time to compile.
-_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 as_int = cast(Callable[[Any], int], np.int64)
 """numba compiles a function anew for each integer type; this makes them all one."""
@@ -19,7 +16,7 @@ as_int = cast(Callable[[Any], int], np.int64)
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, and keep the machine code on disk for later runs."""
-    return _compiled(Kernel, function, nogil=True)
+    return _compiled(function, inner=False)
 
 
 def inner_kernel(function: _Function) -> _Function:
@@ -28,7 +25,7 @@ def inner_kernel(function: _Function) -> _Function:
     That lets numba leave out reference counting, which for a tuple of arrays costs far more than
     the work of a small function.
     """
-    return _compiled(InnerKernel, function, _nrt=False, no_cpython_wrapper=True)
+    return _compiled(function, inner=True)
 
 
 def record_dtype(fields: list[tuple[str, str]]) -> np.dtype:
@@ -36,7 +33,7 @@ def record_dtype(fields: list[tuple[str, str]]) -> np.dtype:
     return np.dtype((np.record, fields))
 
 
-def _compiled(dispatcher: type, function: _Function, **options: bool) -> _Function:
-    if numba.config.DISABLE_JIT:
+def _compiled(function: _Function, inner: bool) -> _Function:
+    if getattr(numba.config, "DISABLE_JIT", False):
         return function
-    return cast(_Function, dispatcher(function, {}, _OPTIONS | options))
+    return cast(_Function, Kernel(function, inner))

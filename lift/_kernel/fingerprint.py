@@ -15,7 +15,6 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.extending import is_jitted
 
 # Their versions stand for their contents.
 _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
@@ -33,7 +32,7 @@ def fingerprint(*parts: object) -> str:
 
 def _describe(value: Any, seen: dict[FunctionType, int]) -> object:
     """`value` as nested lists, whose `repr` is the same in every process."""
-    if is_jitted(value):
+    if hasattr(value, "py_func"):  # a kernel
         return _describe([value.py_func, value.targetoptions], seen)
     if isinstance(value, FunctionType | type):
         name = f"{value.__module__}.{value.__qualname__}"
@@ -49,7 +48,8 @@ def _describe(value: Any, seen: dict[FunctionType, int]) -> object:
         body = value.co_code, value.co_exceptiontable, value.co_names, value.co_consts
         return _describe([arguments, body], seen)
     if isinstance(value, numba.types.BaseTuple):  # its name leaves out the names of its fields
-        return _describe([str(value), getattr(value, "instance_class", None), value.types], seen)
+        named = value.instance_class if isinstance(value, numba.types.BaseNamedTuple) else None
+        return _describe([str(value), named, value.types], seen)
     if isinstance(value, ModuleType):
         return value.__name__
     if isinstance(value, np.ndarray | np.generic):

@@ -17,7 +17,8 @@ from lift._errors import LiftError
 from lift._io.files.store import Store
 from lift._io.sequences.memory import sequence_from
 from lift._kernel.ahead import compiling_ahead
-from lift._kernel.cache import folders, writable_folder
+from lift._kernel.fallback import Kernel, Mode, no_cache_message
+from lift._kernel.files import folders, writable_folder
 from lift._ldp.exact.solver import rehearse_solver
 from lift._pipeline.context import Context
 from lift._pipeline.run import Run
@@ -47,6 +48,8 @@ def compile_all() -> Path:
         rehearse(Settings(reid=ReidSettings(enabled=False), matching=matching), images=True)
         rehearse(exact, embeddings=True)
         rehearse(Settings())
+    if Kernel.mode is Mode.PLAIN:
+        raise LiftError(no_cache_message())
     return folder
 
 

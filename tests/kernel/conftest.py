@@ -9,6 +9,8 @@ from contextlib import contextmanager
 import numba
 import pytest
 
+from lift._kernel.fallback import Kernel, Mode
+
 FILES = {
     "__init__.py": "",
     "constants.py": "import numpy as np\nSTEP = 1\nSHIFT = 0\nTABLE = np.zeros(2000, np.int8)\n",
@@ -42,7 +44,7 @@ def outer(pair):
     return middle(pair.left)
 
 def answer():
-    return outer(Pair(1, 2)), bool(outer.stats.cache_misses)
+    return outer(Pair(1, 2)), bool(outer.dispatcher.stats.cache_misses)
 """,
 }
 
@@ -94,6 +96,7 @@ def toy(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     for variable in ("HOME", "XDG_CACHE_HOME"):
         monkeypatch.setenv(variable, str(tmp_path / "home"))
+    monkeypatch.setattr(Kernel, "mode", Mode.FAST)
     yield Toy(tmp_path / "site")
     monkeypatch.undo()
     numba.core.config.reload_config()

@@ -5,9 +5,11 @@ import os
 import subprocess
 from functools import partial
 
+import numba
 import pytest
 
-from lift._kernel import ahead, cache, dispatchers
+from lift._kernel import ahead, cache, files
+from lift._kernel.fallback import Kernel
 
 
 @pytest.fixture
@@ -25,7 +27,7 @@ def started(monkeypatch):
 
 
 def test_another_process_compiles_what_comes_later(toy, started, caplog):
-    dispatchers._announce.cache_clear()
+    cache._announce.cache_clear()
     with toy.imported() as top, caplog.at_level(logging.INFO, "lift"):
         with ahead.compiling_ahead(top.answer):
             assert not started
@@ -40,7 +42,7 @@ def test_a_warm_cache_starts_nothing(toy, started):
     with toy.imported() as top, ahead.compiling_ahead(top.answer):
         top.answer()
     assert not started
-    assert not dispatchers.before_compiling
+    assert not cache.before_compiling
 
 
 def test_a_process_that_dies_costs_nothing(toy, started):
@@ -57,12 +59,13 @@ def test_the_processes_end_with_the_block_and_only_one_block_has_any(toy, starte
 
 
 def test_a_kernel_that_is_never_given_back_is_compiled_anyway(toy, monkeypatch):
-    monkeypatch.setattr(dispatchers, "_PATIENCE", 0.1)
+    monkeypatch.setattr(cache, "_PATIENCE", 0.1)
     with toy.imported() as top:
-        signature = (top.unused.typeof_pyval(8),)
-        with cache.claim(top.unused._cache.file_name(signature), 0):
+        signature = (numba.typeof(8),)
+        assert not top.unused.dispatcher.signatures
+        with files.claim(top.unused.caches[Kernel.mode].file_name(signature), 0):
             top.unused.compile_unless_taken(signature)
-            assert not top.unused.signatures
+            assert not top.unused.dispatcher.signatures
             assert top.unused(8) == 1
 
 

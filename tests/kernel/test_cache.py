@@ -2,7 +2,7 @@
 
 import pytest
 
-from lift._kernel import cache
+from lift._kernel import files
 
 
 def test_processes_compile_a_kernel_once_between_them_and_see_an_upgrade(toy):
@@ -45,7 +45,7 @@ def test_what_a_kernel_does_not_use_does_not_count(toy, tmp_path):
 )
 def test_a_damaged_file_is_replaced(toy, damage):
     toy.run()
-    for path in cache.folders()[0].glob("*.nbc"):
+    for path in files.folders()[0].glob("*.nbc"):
         path.write_bytes(damage(path.read_bytes()))
     assert [toy.run(), toy.run()] == [(20, True), (20, False)]
 
@@ -59,11 +59,11 @@ def test_a_folder_that_cannot_be_written_is_passed_over(toy, tmp_path):
 
 
 def test_old_versions_do_not_pile_up(toy, monkeypatch):
-    monkeypatch.setattr(cache, "_MOST_FILES_A_KERNEL", 1)
+    monkeypatch.setattr(files, "_MOST_FILES_A_KERNEL", 1)
     toy.run()
     toy.change("constants.py", "STEP = 1", "STEP = 2")
     assert [toy.run(), toy.run()] == [(30, True), (30, False)]
-    assert len(list(cache.folders()[0].glob("toy.top.outer-*.nbc"))) == 1
+    assert len(list(files.folders()[0].glob("toy.top.outer-*.nbc"))) == 1
 
 
 def test_a_read_only_folder_is_still_read(toy, monkeypatch):
@@ -71,6 +71,6 @@ def test_a_read_only_folder_is_still_read(toy, monkeypatch):
         raise PermissionError
 
     toy.run()
-    monkeypatch.setattr(cache.tempfile, "TemporaryFile", refuse)  # permissions do not stop root
-    assert cache.writable_folder() is None
+    monkeypatch.setattr(files.tempfile, "TemporaryFile", refuse)  # permissions do not stop root
+    assert files.writable_folder() is None
     assert toy.run() == (20, False)

@@ -12,19 +12,24 @@ import numpy as np
 from pipeline_clips import NO_REID, write_long_clip
 
 import lift as package
-from lift._kernel.cache import folders
+from lift._kernel.fallback import Kernel, Mode
+from lift._kernel.files import folders
+from lift._workflows import rehearsal
 
 ROOT = Path(package.__file__).parents[1]
 PRELUDE = """
 import gc, json, sys
 from lift._cli import main
-from lift._kernel.dispatchers import Kernel
+from lift._kernel.fallback import Kernel
 
 def kernels():
-    return [found for found in gc.get_objects() if type(found) is Kernel]
+    return [found for found in gc.get_objects() if type(found) is Kernel and not found._inner]
+
+def file_name(k, signature):
+    return k.dispatcher and k.caches[Kernel.mode].file_name(signature)
 
 def files():
-    return [k._cache.file_name(signature) for k in kernels() for signature in k.signatures]
+    return [file_name(k, signature) for k in kernels() for signature in k.dispatcher.signatures]
 
 def run(*words):
     main(list(words), standalone_mode=False)
@@ -37,7 +42,7 @@ for path in root.glob("lift/**/*.py"):
     if "\\n@kernel" in path.read_text():
         importlib.import_module(".".join(path.relative_to(root).with_suffix("").parts))
 called = {name for k in kernels() for name in k.py_func.__code__.co_names}
-left_out = [k.__name__ for k in kernels() if not k.signatures and k.__name__ not in called]
+left_out = sorted({k.__name__ for k in kernels() if not k.dispatcher.signatures} - called)
 print(json.dumps([files(), left_out]))
 """
 FIRST_RUN = """
@@ -46,7 +51,7 @@ from lift._config.settings import Settings
 from lift._workflows.rehearsal import rehearse
 
 planned = []
-Kernel.compile_unless_taken = lambda k, signature: planned.append(k._cache.file_name(signature))
+Kernel.compile_unless_taken = lambda k, signature: planned.append(file_name(k, signature))
 ahead.compile_for(lambda: rehearse(Settings()))
 planned += files()
 run("track", sys.argv[1], "-o", sys.argv[2], "--jobs", "1")
@@ -94,7 +99,7 @@ def test_a_compiled_install_never_compiles_again(squares, tmp_path):
     script = """
 for words in json.loads(sys.argv[1]):
     run(*words)
-compiled = [k.__name__ for k in kernels() if k.stats.cache_misses]
+compiled = [k.__name__ for k in kernels() if k.dispatcher.stats.cache_misses]
 print(json.dumps([sys.modules["lift"].__file__, compiled]))
 """
     directories = [path for path in site.rglob("*") if path.is_dir()]
@@ -124,3 +129,11 @@ def test_compile_says_when_it_can_keep_nothing(lift, tmp_path, monkeypatch):
     result = lift("compile")
     assert result.exit_code == 1
     assert "Set NUMBA_CACHE_DIR" in result.stderr
+
+
+def test_compile_says_when_numba_lets_it_keep_nothing(lift, monkeypatch):
+    monkeypatch.setattr(Kernel, "mode", Mode.PLAIN)
+    monkeypatch.setattr(rehearsal, "rehearse", lambda *_, **__: None)
+    result = lift("compile")
+    assert result.exit_code == 1
+    assert "pip install 'numba==" in result.stderr
