@@ -27,11 +27,14 @@ _log = logging.getLogger("lift")
 
 
 class KernelCache:
-    """Attaches itself to `kernel`'s `dispatcher`. Of several processes, only one compiles."""
+    """Attaches itself to `kernel`'s `dispatcher`. Of several processes, only one compiles.
 
-    def __init__(self, kernel: Any, dispatcher: Any) -> None:
+    It does so by `on_miss(compile, signature)`.
+    """
+
+    def __init__(self, kernel: Any, dispatcher: Any, on_miss: Callable[..., Any]) -> None:
         _make_symbols_unique()
-        self._kernel, self._dispatcher = kernel, dispatcher
+        self._kernel, self._dispatcher, self._on_miss = kernel, dispatcher, on_miss
         self._file_names: dict[Signature, str] = {}
         hooks = copy.copy(dispatcher._cache)
         if not (callable(hooks.load_overload) and callable(hooks.save_overload)):
@@ -53,7 +56,7 @@ class KernelCache:
         name = self.file_name(signature)
         with files.claim(name, 0) as ours:
             if ours and files.read(name) is None:
-                self._compile(signature)
+                self._on_miss(self._compile, signature)
 
     def _compile_once(self, signature: Signature) -> Any:
         name = self.file_name(signature)
@@ -63,7 +66,7 @@ class KernelCache:
         while before_compiling:
             before_compiling.pop()()
         with files.claim(name, _PATIENCE):
-            return self._compile(signature)
+            return self._on_miss(self._compile, signature)
 
     def _load(self, signature: Signature, target_context: Any) -> Any:
         from numba.core.compiler import CompileResult

@@ -1,6 +1,7 @@
 """A kernel, and its fallback to plain `numba.njit` where numba's private names have changed."""
 
 import logging
+import operator
 import threading
 from collections.abc import Callable
 from enum import IntEnum
@@ -11,7 +12,7 @@ import numba
 from numba.extending import typeof_impl
 
 from lift._kernel.cache import KernelCache, Signature
-from lift._kernel.speedups import speed_up, speedup_options
+from lift._kernel.speedups import compile_faster, ignore_literals, speedup_options
 
 _TESTED_NUMBA = "0.68"
 _compiling = threading.RLock()  # the speed-ups and the cache's claims are for one thread at a time
@@ -84,9 +85,10 @@ class Kernel:
         extra = speedup_options(self._inner) if mode is Mode.FAST else {}
         dispatcher = numba.njit(**self.targetoptions, **extra)(self.py_func)
         if mode is Mode.FAST:
-            speed_up(dispatcher)
+            ignore_literals(dispatcher)
         if mode is not Mode.PLAIN and not self._inner:
-            self.caches[mode] = KernelCache(self, dispatcher)
+            on_miss = compile_faster if mode is Mode.FAST else operator.call
+            self.caches[mode] = KernelCache(self, dispatcher, on_miss)
             dispatcher.compile = partial(_guarded, dispatcher.compile)
         return dispatcher
 

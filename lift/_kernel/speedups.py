@@ -1,61 +1,49 @@
-"""Makes numba compile faster, through its private names. No result depends on them.
+"""Makes numba compile faster. No result depends on it.
 
-The percentages are the processor time that a first run takes more without each.
+A percentage is how much more processor time a first run takes without that part.
 """
 
 import gc
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import cache
+from collections.abc import Callable
 from typing import Any
 
 import numba
 
 
 def speedup_options(inner: bool) -> dict[str, bool]:
-    """Options for `numba.njit` that leave out unused wrappers and reference counting (17%)."""
+    """Private options of `numba.njit`: no unused wrappers, and no reference counting (17%)."""
     options = {"no_cfunc_wrapper": True}
     return options | {"no_cpython_wrapper": True, "_nrt": False} if inner else options
 
 
-def speed_up(dispatcher: Any) -> None:
-    """Change how this one dispatcher compiles."""
+def ignore_literals(dispatcher: Any) -> None:
+    """Override a private method, or numba compiles a callee for each constant argument (12%)."""
     call_template = dispatcher.get_call_template
 
     def without_literals(args: tuple[Any, ...], kws: dict[str, Any]) -> Any:
-        """numba would compile a callee anew for each constant argument (12%)."""
         named = {name: numba.types.unliteral(argument) for name, argument in kws.items()}
         return call_template(tuple(map(numba.types.unliteral, args)), named)
 
     dispatcher.get_call_template = without_literals
-    dispatcher.compile = _faster_compiler()(dispatcher.compile)
 
 
-@contextmanager
-def _faster_compiler() -> Iterator[None]:
-    """Changes the whole process, so it lasts only while a kernel is compiled or loaded."""
-    from numba.core.compiler import Flags
+def compile_faster(compile_: Callable[[Any], Any], signature: Any) -> Any:
+    """Call `compile_` without garbage collection (6%), and from a very large frame (10%).
 
-    with ExitStack() as stack:
-        if gc.isenabled():  # searching the compiler's many objects frees few of them (6%)
-            gc.disable()
-            stack.callback(gc.enable)
-        if "values" not in vars(Flags):  # it is there while a kernel's caller is being compiled
-            Flags.values = _flag_reader(Flags)
-            stack.callback(delattr, Flags, "values")
-        yield
+    CPython maps its stack of frames in small blocks, and unmaps each as soon as it is left, which
+    the compiler's deep calls do all the time. A large frame gets a block with room to spare.
+    """
+    if not gc.isenabled():  # as it is while a kernel's caller is being compiled
+        return compile_(signature)
+    gc.disable()
+    try:
+        return compile_(signature)
+    finally:
+        gc.enable()
+        gc.collect(0)
+        # numba keeps what survived. This makes it old at once, so that it is not searched again.
+        gc.freeze()
+        gc.unfreeze()
 
 
-@cache
-def _flag_reader(flags_class: Any) -> Callable[[Any], dict[str, Any]]:
-    """A faster `Flags.values`, which numba calls several times for each overload it tries (9%)."""
-    sample = flags_class()
-    defaults = sample.values()
-
-    def values(flags: Any) -> dict[str, Any]:
-        return defaults | flags._values
-
-    sample.release_gil, sample.error_model, sample.fastmath = True, "numpy", True
-    if not defaults != values(sample) == sample.values():
-        raise NotImplementedError("numba stores its flags in another way")
-    return values
+compile_faster.__code__ = compile_faster.__code__.replace(co_stacksize=2**16)

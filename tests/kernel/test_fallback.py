@@ -17,7 +17,7 @@ import pytest
 from numba.core import bytecode, caching, codegen, compiler, cpu, dispatcher, serialize
 
 import lift._kernel
-from lift._kernel import cache, fallback, files, kernel, speedups
+from lift._kernel import cache, fallback, files, kernel
 from lift._kernel.fallback import Kernel, Mode
 
 PACKAGE = str(Path(lift._kernel.__file__).parent)
@@ -27,9 +27,6 @@ MISSING = object()
 PRIVATE = [
     (dispatcher.Dispatcher, "get_call_template", Mode.CACHED),
     (numba.types, "unliteral", Mode.CACHED),
-    (compiler, "Flags", Mode.CACHED),
-    (compiler.Flags, "values", Mode.CACHED),
-    (compiler.Flags, "_values", Mode.CACHED),
     (dispatcher.Dispatcher, "compile", Mode.PLAIN),
     (dispatcher.Dispatcher, "_cache", Mode.PLAIN),
     (dispatcher.Dispatcher, "signatures", Mode.PLAIN),
@@ -59,9 +56,8 @@ PRIVATE = [
 
 @pytest.fixture(autouse=True)
 def forget():
-    once = cache._make_symbols_unique, speedups._flag_reader, fallback._warn_once
-    for function in once:
-        function.cache_clear()
+    cache._make_symbols_unique.cache_clear()
+    fallback._warn_once.cache_clear()
 
 
 def show_lift(monkeypatch, owner, name, value):
@@ -140,7 +136,6 @@ def test_an_unknown_option(toy, monkeypatch, option):
 @pytest.mark.parametrize(
     ("owner", "name", "value", "mode"),
     [
-        (compiler.Flags, "_values", {}, Mode.CACHED),
         (bytecode.FunctionIdentity, "unique_id", 1, Mode.PLAIN),
         (bytecode.FunctionIdentity, "_unique_ids", itertools.repeat(1), Mode.PLAIN),
         (compiler.CompileResult, "_reduce", lambda: (1, 2), Mode.PLAIN),

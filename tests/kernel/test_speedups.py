@@ -3,25 +3,19 @@
 import gc
 
 import pytest
-from numba.core.compiler import Flags
 
 from lift._kernel.fallback import Kernel, Mode
-from lift._kernel.speedups import _faster_compiler
+from lift._kernel.speedups import compile_faster
 
 
-def test_flags_read_the_same_and_numba_is_left_as_it_was():
-    flags, method = Flags(), Flags.values
-    flags.release_gil, flags.error_model = True, "numpy"
-    expected = flags.values()
-    with pytest.raises(KeyboardInterrupt), _faster_compiler():
-        with _faster_compiler():
-            pass
-        assert Flags.values is not method
-        assert flags.values() == expected
-        assert flags != Flags()
+def test_garbage_collection_is_off_only_while_compiling():
+    def interrupted(_):
+        compile_faster(id, None)
         assert not gc.isenabled()
         raise KeyboardInterrupt
-    assert Flags.values is method
+
+    with pytest.raises(KeyboardInterrupt):
+        compile_faster(interrupted, None)
     assert gc.isenabled()
 
 
