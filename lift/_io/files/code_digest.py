@@ -2,6 +2,10 @@
 
 It follows names from definition to definition through lift's source, and imports nothing. Layout,
 comments, docstrings, what is raised and which file holds a definition do not count.
+
+A digest of all sources would discard hours of detection and re-id at nearly every change, of which
+about a quarter reach each. joblib.Memory sees only a function's own source, so it would serve stale
+results when a callee changes, and it unpickles its files.
 """
 
 import ast
