@@ -5,6 +5,7 @@ Frames count from 1. A box is `x, y, width, height` in pixels of the full-size i
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
+from itertools import pairwise
 from typing import Any, Protocol, Self
 
 import numpy as np
@@ -115,3 +116,9 @@ def frame_starts(frames: Array, length: int) -> Array:
     [0, 0, 2, 2, 3]
     """
     return np.searchsorted(frames, np.arange(length + 2))
+
+
+def whole_frames(frames: Array, rows: range, size: int) -> Iterator[range]:
+    """Split `rows` of the sorted `frames` into runs of about `size` that never part a frame."""
+    cuts = np.unique(np.searchsorted(frames, frames[rows.start : rows.stop : size])).tolist()
+    return (range(start, stop) for start, stop in pairwise([*cuts, rows.stop]))

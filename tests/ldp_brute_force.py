@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from lift._ldp.problem import END, UNUSED, Edges, Problem
+from lift._ldp.problem import SINK, UNUSED, Edges, Problem
 
 needs_gurobi = pytest.mark.skipif(not find_spec("gurobipy"), reason="gurobipy is not installed")
 each_backend = pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def feasible_solutions(problem):
         choices = [] if v in entered else [UNUSED]
         if v in entered or np.isfinite(problem.source_costs[v]):
             choices += [w for w in heads[v] if w not in entered]
-            choices += [END] if np.isfinite(problem.sink_costs[v]) else []
+            choices += [SINK] if np.isfinite(problem.sink_costs[v]) else []
         for choice in choices:
             successors[v] = choice
             yield from extend(v + 1, entered | {choice})
@@ -78,7 +78,7 @@ def paths_of(successors):
     following = successors.tolist()
     paths = [[v] for v, w in enumerate(following) if w != UNUSED and v not in following]
     for path in paths:
-        while following[path[-1]] != END:
+        while following[path[-1]] != SINK:
             path.append(following[path[-1]])
     return paths
 

@@ -57,7 +57,7 @@ def solve(
     from lift._kernel.ahead import compiling_ahead
     from lift._ldp.exact.solver import rehearse_solver, solve_exact
     from lift._ldp.fast import solve_fast
-    from lift._ldp.problem import END, path_starts
+    from lift._ldp.problem import SINK, path_starts
     from lift._ldp.validation import checked_limit
 
     if solver not in ("fast", "exact"):
@@ -81,7 +81,7 @@ def solve(
     successors, paths = solution.successors.tolist(), []
     for first in path_starts(solution.successors).tolist():
         path = [first]
-        while successors[path[-1]] != END:
+        while successors[path[-1]] != SINK:
             path.append(successors[path[-1]])
         # A lone node that costs nothing is a matter of taste; leaving it out makes answers agree.
         alone = parsed.source_costs[first] + parsed.node_costs[first] + parsed.sink_costs[first]

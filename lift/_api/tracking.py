@@ -21,14 +21,13 @@ from lift._io.boxes.header import header_roles
 from lift._io.files.store import Store
 from lift._io.results.constraints import read_constraints
 from lift._io.sequences.excerpt import answers_within
-from lift._io.sequences.plausibility import warn_of_lone_boxes
 from lift._io.sequences.sequence import Sequence
 from lift._io.settings import load_settings, text_assignment
 from lift._pipeline.context import Context
 from lift._pipeline.run import Run
-from lift._pipeline.summary import added_boxes, certificate
+from lift._pipeline.summary import certificate
 from lift._workflows.answers import constraints_by_sequence
-from lift._workflows.tracking import solve_despite_ctrl_c
+from lift._workflows.tracking import associate
 
 
 @explain_missing_library()
@@ -122,8 +121,9 @@ def track(
         stack.enter_context(threadpool_limits(1, "blas"))
         context = Context(sequence, Store(Path(folder)), device, detector=function)
         run = Run(context, settings, answers_within(answers, sequence))
-        assigned, tracks = solve_despite_ctrl_c(run), run.tracks
-        warn_of_lone_boxes(sequence.name, run.detections, assigned)
+        associate(run)
+        parts = [(part.tracks, part.added) for part in run.parts()]
+    tracks = Tracks.concatenate([tracks for tracks, _ in parts])
     table = pd.DataFrame(
         {
             "frame": tracks.frames + sequence.skipped - sequence.frame_shift,
@@ -132,7 +132,7 @@ def track(
             "score": tracks.scores,
             "class": _as_given(detections, sequence, _box_classes(sequence.detections, tracks)),
             "row": tracks.rows,
-            "added": added_boxes(assigned, tracks),
+            "added": np.concatenate([added for _, added in parts]),
             "track_class": _as_given(detections, sequence, tracks.classes),
         }
     )

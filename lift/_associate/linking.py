@@ -1,26 +1,31 @@
-"""From the solution over detections to tracks."""
+"""The linker: from the paths over a window's boxes to its tracks."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 
-from lift._associate.corrections.obey import regrouped
+from lift._associate.corrections.constraints import RowConstraints
+from lift._associate.corrections.obey import obeying
 from lift._associate.corrections.questions import Decisions, Questions, questions
-from lift._associate.corrections.rules import Rules
-from lift._associate.hierarchy import Round, levels_for, link_levels
+from lift._associate.detection_problem import DetectionPaths
+from lift._associate.levels.level import LevelResult, Linker
+from lift._associate.levels.schedule import levels_for, run_levels
 from lift._config.settings import Settings
 from lift._costs.link_costs import link_log_odds
 from lift._costs.network import Model
-from lift._data import Array, Progress
+from lift._data import Array, Progress, no_progress
 from lift._errors import LiftError
+from lift._features.context import TrackletContext
 from lift._features.cues import Cues
-from lift._features.motion.model import MotionModel
 from lift._features.tracklets import END, START, Tracklets
-from lift._ldp.method import Solver
+from lift._features.video_model import VideoModel
+from lift._ldp.problem import Problem, Solution
 
-_PATIENCE = 4  # attempts, after which every rule is enforced
+_PATIENCE = 4  # attempts, after which every constraint is enforced
 
 
 @dataclass(frozen=True)
@@ -33,92 +38,95 @@ class LevelSummary:
     objective: float
     lower_bound: float
 
+    @classmethod
+    def of(cls, horizon: float, edges: int, solution: Solution) -> Self:
+        bounds = float(solution.objective), float(solution.lower_bound)
+        return cls(float(horizon), len(solution.successors), edges, *bounds)
+
 
 @dataclass(frozen=True)
 class Linking:
-    """The result of all levels."""
+    """The result of all levels in one window."""
 
-    labels: Array  # (n,) each detection's track; negative if it has none
+    labels: Array  # (n,) int32: each detection's track; negative if it has none
+    tracks: int
     levels: tuple[LevelSummary, ...]
     questions: Questions
-    motion: MotionModel  # this and the next as last estimated; see `Cues`
-    score_reliability: Array
-    beyond_count: int = 0  # confident boxes that were rejected to keep to `link.count`
+    video: VideoModel  # as last fitted
+    turnover: float  # this and the next are those of the tracks; see `TrackletContext`
+    border_share: float
+    beyond_count: int  # confident boxes that were rejected to keep to `link.count`
+
+
+class CountTooSmall(Exception):
+    """The constraints cannot all hold for so few individuals. One that fails names `row`."""
+
+    def __init__(self, row: int) -> None:
+        super().__init__(row)
+        self.row = int(row)
+
+    def explained(self, count: int | None, frame: int) -> LiftError:
+        return LiftError(
+            f"The constraints cannot all hold for at most {count} individuals, as at "
+            f"frame {frame}. Raise --count, or drop one."
+        )
 
 
 def link(
-    cues: Cues, paths: Array, pieces: Array, model: Model,
-    solver: Solver, rules: Rules, settings: Settings, progress: Progress,
-) -> Linking:  # fmt: skip
-    """Join the sure `pieces` of the `paths` into tracks that obey the `rules`."""
-    if not len(paths) or not levels_for(cues, model, settings):
-        return _without_levels(cues, paths, rules)
-    score = partial(link_log_odds, paths=paths, model=model)
-    tracklets, count = (
-        Tracklets.of(cues, pieces if settings.link.enabled else _with_anchors(paths, rules)),
-        len(levels_for(cues, model, settings)),
-    )
-    # A rule is enforced only once it is broken, so that confirming a decision changes nothing.
-    enforced = Rules.none()
+    cues: Cues,
+    paths: DetectionPaths,
+    model: Model,
+    solver: Callable[[Problem], Solution],
+    settings: Settings,
+    constraints: RowConstraints,
+    progress: Progress = no_progress,
+) -> Linking:
+    """Tracks that obey the `constraints`. They depend on nothing but these arguments."""
+    labels = paths.tracklets if settings.link.enabled else _with_anchors(paths.paths, constraints)
+    tracklets, count = Tracklets.of(cues, labels), len(levels_for(cues.scene, model, settings.link))
+    if not len(labels) or not count:
+        return _linking(obeying(tracklets, constraints, np.inf), [], Questions.none(), 0)
+    score = partial(link_log_odds, paths=paths.paths, model=model)
+    # A constraint is enforced only once it is broken, so that confirming a link changes nothing.
+    linker = Linker(model, score, solver, settings, RowConstraints.none())
     for attempt in itertools.count(1):
         levels, made = [], []
         left: list[Decisions] = []  # the links that the last level to have any did not make
-        for last in link_levels(tracklets, score, model, solver.solve, settings, enforced):
-            sizes, solution = (len(last.around.tracklets), len(last.links)), last.solution
-            bounds = (float(solution.objective), float(solution.lower_bound))
-            levels.append(LevelSummary(float(last.level.horizon), *sizes, *bounds))
+        for last in run_levels(tracklets, linker):
+            levels.append(LevelSummary.of(last.horizon, len(last.links), last.solution))
             decisions = _decisions(last)
             made.append(decisions.take(decisions.made))
             left = [decisions.take(~decisions.made)] if len(decisions) else left
             progress("link", len(levels), count)
-        labels = last.result.by_detection()
-        broken = rules.broken_by(labels)
-        if not len(broken.anchors) or enforced is rules:
+        broken = constraints.broken_by(last.tracklets.by_detection())
+        if not len(broken) or linker.constraints is constraints:
             break
-        enforced = enforced | broken if attempt < _PATIENCE else rules
-    if len(broken.anchors) and settings.link.count is not None:
-        raise LiftError(
-            f"The constraints cannot all hold for at most {settings.link.count} individuals, as at "
-            f"frame {cues.detections.frames[broken.anchors[0]]}. Raise --count, or drop one."
-        )
-    decisions = Decisions.concatenate([*made, *left])
+        enforced = linker.constraints | broken if attempt < _PATIENCE else constraints
+        linker = replace(linker, constraints=enforced)
+    if len(broken) and settings.link.count is not None:
+        raise CountTooSmall(broken.anchors[0])
+    asked = questions(Decisions.concatenate([*made, *left]), last.tracklets, constraints)
+    return _linking(last.tracklets, levels, asked, last.beyond_count)
+
+
+def _linking(
+    tracks: Tracklets, levels: list[LevelSummary], asked: Questions, beyond_count: int
+) -> Linking:
+    context, labels = TrackletContext(tracks), tracks.by_detection().astype(np.int32)
+    ends = context.turnover, context.border_share
     return Linking(
-        labels,
-        tuple(levels),
-        questions(decisions, last.result, rules),
-        last.result.cues.motion,
-        last.result.cues.score_reliability,
-        _beyond_count(last),
+        labels, len(tracks), tuple(levels), asked, tracks.cues.video, *ends, beyond_count
     )
 
 
-def _beyond_count(last: Round) -> int:
-    if last.level.count is None:
-        return 0
-    before, after = last.around.tracklets.by_detection(), last.result.by_detection()
-    return int(((before >= 0) & (after < 0))[last.around.cues.strong].sum())
-
-
-def _decisions(level: Round) -> Decisions:
-    ends, links = level.around.tracklets.ends, level.links
+def _decisions(level: LevelResult) -> Decisions:
+    ends, links = level.context.tracklets.ends, level.links
     pairs = np.stack([ends[END, links.tails], ends[START, links.heads]], axis=1)
-    return Decisions(pairs, level.solution.successors[links.tails] == links.heads, level.log_odds)
+    return Decisions(pairs, level.made, level.log_odds)
 
 
-def _with_anchors(paths: Array, rules: Rules) -> Array:
-    """With a path of its own for each unused box that a rule names."""
-    labels, unused = paths.copy(), rules.anchors[paths[rules.anchors] < 0]
+def _with_anchors(paths: Array, constraints: RowConstraints) -> Array:
+    """With a path of its own for each unused box that a constraint names."""
+    labels, unused = paths.copy(), constraints.anchors[paths[constraints.anchors] < 0]
     labels[unused] = len(paths) + unused
     return labels
-
-
-def _without_levels(cues: Cues, paths: Array, rules: Rules) -> Linking:
-    labels = _with_anchors(paths, rules)
-    labels = regrouped(Tracklets.of(cues, labels), rules, np.inf).by_detection()
-    return Linking(
-        labels,
-        (),
-        Questions(np.empty((0, 2), np.int64), np.empty(0, bool), np.empty(0)),
-        cues.motion,
-        cues.score_reliability,
-    )

@@ -36,7 +36,7 @@ def sparsify(
 
 
 def time_weight(seconds: Array) -> Array:
-    """Far pairs outnumber near ones, so each gets less say (as in ApLift, ICCV 2021)."""
+    """Far pairs outnumber near ones, so each weighs less (as in ApLift, ICCV 2021)."""
     return 1 / (10 * seconds + 0.1)
 
 

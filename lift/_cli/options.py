@@ -147,7 +147,7 @@ jobs_option = click.option(
     "--jobs",
     type=click.IntRange(1, 1024),
     metavar="N",
-    help="Processes. By default up to 4 for a batch, and 1 for a single sequence.",
+    help="Processes. By default up to 4 for a batch, and every core for one long recording.",
 )
 work_dir_option = click.option(
     "--work-dir", type=FOLDER, metavar="DIR", help="Where stages are cached; OUT/.work by default."

@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 from lift._config.settings import Settings
 from lift._errors import LiftError
 
-FORMAT = 1
+FORMAT = 2
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 
 

@@ -13,6 +13,7 @@ from lift._config.stages import (
     LinkSettings,
     PostSettings,
 )
+from lift._config.window import WindowSettings
 
 
 class Settings(Section):
@@ -28,6 +29,7 @@ class Settings(Section):
     reid: ReidSettings = ReidSettings()
     camera: CameraSettings = CameraSettings()
     matching: MatchingSettings = MatchingSettings()
+    window: WindowSettings = WindowSettings()
     costs: CostSettings = CostSettings()
     graph: GraphSettings = GraphSettings()
     solver: SolverSettings = SolverSettings()

@@ -15,9 +15,9 @@ class SolverSettings(Section):
     backend: Literal["highs", "gurobi"] = "highs"
     """The integer programming library behind `exact`."""
     time_limit: float = Field(default=10.0, gt=0)
-    """Seconds that `exact` may spend on one window or tracklet problem before it settles."""
+    """Seconds that `exact` may spend on one problem before it settles."""
     window: int = Field(default=40, ge=2, le=10_000)
-    """Frames solved together in the first step. Longer windows are slower."""
+    """Frames solved together in the first step. More are slower."""
     piece: int = Field(default=20, ge=1, le=10_000)
     """The first step's paths are cut into tracklets this many frames long."""
     export: bool = False

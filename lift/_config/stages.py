@@ -1,13 +1,13 @@
 """Settings of the stages that work on boxes."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from lift._config.section import Section
 
-_USUAL_HORIZON = 12.0
+USUAL_HORIZON = 12.0
 
 
 class FilterSettings(Section):
@@ -44,28 +44,25 @@ class LinkSettings(Section):
 
     enabled: bool = True
     """False keeps the paths of the problem over detections as they are, as the paper does."""
-    horizon: float = Field(default=_USUAL_HORIZON, gt=0, le=1e7)
-    """The longest gap, in seconds, that a link may bridge. Setting it turns `reidentify` off."""
+    horizon: float | None = Field(default=None, gt=0, le=1e7)
+    """The longest gap, in seconds, that a link may bridge. Setting it turns `reidentify` off.
+    If it is not set, links by motion bridge 12 s, and those who come back any time."""
     reidentify: bool = True
-    """Give whoever comes back the same id: at any time, unless `horizon` is changed."""
+    """Give whoever comes back the same id: at any time, unless `horizon` is set."""
     count: int | None = Field(default=None, ge=1, le=100_000)
     """At most this many individuals in the whole video. Extra boxes are rejected."""
     min_track_probability: float = Field(default=0.8, gt=0, lt=1)
     """Tracks less likely than this to be real are dropped. Lower keeps more boxes."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _obey_a_set_horizon(cls, given: Any) -> Any:
-        return (
-            {"reidentify": False} | given
-            if isinstance(given, dict) and "horizon" in given
-            else given
-        )
+    @property
+    def longest_gap(self) -> float:
+        """In seconds, for the levels that link by motion."""
+        return self.horizon or USUAL_HORIZON
 
     @property
     def spans_the_video(self) -> bool:
-        """Whether a last level links over any gap. It never overrules a changed horizon."""
-        return self.reidentify and self.horizon == _USUAL_HORIZON
+        """Whether a last level links over any gap. It never overrules a horizon that is set."""
+        return self.reidentify and self.horizon is None
 
 
 class PostSettings(Section):

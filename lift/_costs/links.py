@@ -8,8 +8,10 @@ import numpy as np
 from lift._data import Array, Columns
 from lift._features.motion.lines import VX, VY, H, W, X, Y
 from lift._features.motion.model import MOVE, ONE_END
+from lift._features.summaries import Summaries
 from lift._features.tracklets import END, MIDDLE, START, Tracklets
 from lift._kernel import kernel
+from lift._ldp.problem import Edges
 
 _MOST_CANDIDATES = 12
 _FEWEST_CANDIDATES, _FAR = 3, 4.0  # so many are kept even if up to so many gates away
@@ -31,8 +33,19 @@ class Links(Columns):
     @classmethod
     def distinct(cls, tails: Array, heads: Array) -> Self:
         """From pairs in any order, which may repeat."""
-        keys = np.unique((tails << 32) + heads)
+        keys = np.sort((tails << 32) + heads)
+        keys = keys[np.diff(keys, prepend=-1) != 0]  # several times quicker than `unique`
         return cls(keys >> 32, keys & (2**32 - 1))
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls(*np.empty((2, 0), np.int64))
+
+    def edges(self, costs: Array) -> Edges:
+        return Edges(self.tails.astype(np.int32), self.heads.astype(np.int32), costs)
+
+    def __or__(self, other: Self) -> Self:
+        return self.distinct(np.r_[self.tails, other.tails], np.r_[self.heads, other.heads])
 
 
 def plausible_links(tracklets: Tracklets, horizon: float, real: Array, wide: bool = True) -> Links:
@@ -42,6 +55,8 @@ def plausible_links(tracklets: Tracklets, horizon: float, real: Array, wide: boo
     A `wide` gate follows the video's own motion, and always offers the nearest few.
     """
     cues, fps = tracklets.cues, tracklets.cues.scene.fps
+    if not len(tracklets):
+        return Links.none()
     some = np.flatnonzero(promising(real))
     first, last = tracklets.frames[:, some]
     reach = np.minimum(min(horizon, _LONGEST), 1 + _REACH * tracklets.seconds[some]) * fps + 1e-9
@@ -59,15 +74,33 @@ def plausible_links(tracklets: Tracklets, horizon: float, real: Array, wide: boo
     spreads = cues.motion.spreads(np.tile(gaps, len(kinds)), np.repeat(kinds, len(gaps)))
     learned = wide * _SPREADS * np.sqrt(spreads[ONE_END].max(0) * spreads[MOVE].max(0))
     lines = np.stack([tracklets.lines[MIDDLE], tracklets.image_lines]).take(some, axis=2)
+    learned = learned.reshape(len(kinds), -1).astype(float)
+    widest = np.maximum(learned, _LEAST_GATE[0] + _LEAST_GATE[1] * (gaps / fps) ** 0.5) * 0.501
     heads = np.full((len(some), _MOST_CANDIDATES), -1)
     distances = np.full(heads.shape, _FAR if wide else 1.0)
     _nearest(
         first, last, low, high, reach, classes, real[some] < _DOUBTFUL, lines, float(fps),
-        cues.motion.class_rows(classes), learned.reshape(len(kinds), -1).astype(float),
-        heads, distances,
+        cues.motion.class_rows(classes), learned, _bounds(lines), widest, heads, distances,
     )  # fmt: skip
     kept = (heads >= 0) & ((distances < 1) | (np.arange(_MOST_CANDIDATES) < _FEWEST_CANDIDATES))
     return Links.distinct(some[np.nonzero(kept)[0]], some[heads[kept]])
+
+
+def _bounds(lines: Array) -> Array:
+    """(2, t, 5) over both views of each end: x, y, their distance from that, side and speed."""
+    middle = lines[..., :W].mean(0)
+    return np.ascontiguousarray(
+        np.stack(
+            [
+                middle[..., X],
+                middle[..., Y],
+                np.abs(lines[0, ..., :W] - middle).max(-1, initial=0),
+                lines[..., W : H + 1].max((0, -1), initial=0),
+                np.abs(lines[..., VX : VY + 1]).max((0, -1), initial=0),
+            ],
+            axis=-1,
+        )
+    )
 
 
 def promising(real: Array) -> Array:
@@ -75,13 +108,13 @@ def promising(real: Array) -> Array:
     return real > _HOPELESS
 
 
-def gap_seconds(tracklets: Tracklets, links: Links) -> Array:
+def gap_seconds(tracklets: Tracklets | Summaries, links: Links) -> Array:
     """Zero or less where the two overlap in time."""
     first, last = tracklets.frames
-    return (first[links.heads] - last[links.tails]) / tracklets.cues.scene.fps
+    return (first[links.heads] - last[links.tails]) / tracklets.fps
 
 
-def best_rivals(tracklets: Tracklets, links: Links, values: Array, none: float) -> Array:
+def best_rivals(tracklets: Summaries, links: Links, values: Array, none: float) -> Array:
     """(4, m) the best of the `values`, (m,) or (2, m) for tail and head, among a link's rivals.
 
     First among the links of its tail whose head is there at the same time as its own; the same
@@ -113,7 +146,8 @@ def _best_in_group(groups: Array, spans: Array, values: Array, best: Array) -> N
 @kernel
 def _nearest(
     first: Array, last: Array, low: Array, high: Array, reach: Array, classes: Array, weak: Array,
-    lines: Array, fps: float, class_rows: Array, learned: Array, heads: Array, distances: Array,
+    lines: Array, fps: float, class_rows: Array, learned: Array, bounds: Array, widest: Array,
+    heads: Array, distances: Array,
 ) -> None:  # fmt: skip
     """Sorts each tail's nearest heads into `heads`. A distance is a share of the gate."""
     for a in range(len(first)):
@@ -126,7 +160,17 @@ def _nearest(
                 or steps > reach[b]
             ):
                 continue
-            gap, distance = steps / fps, np.inf
+            gap, distance, k = steps / fps, np.inf, heads.shape[1] - 1
+            # In a crowd, nearly all heads are ruled out by this bound alone.
+            furthest = bounds[END, a, 2] + bounds[START, b, 2]
+            furthest += (bounds[END, a, 4] + bounds[START, b, 4]) * gap
+            sides = bounds[END, a, 3] + bounds[START, b, 3]
+            furthest += distances[a, k] * widest[class_rows[a], steps] * sides
+            if (
+                abs(bounds[START, b, X] - bounds[END, a, X]) > furthest
+                or abs(bounds[START, b, Y] - bounds[END, a, Y]) > furthest
+            ):
+                continue
             for view in range(2):
                 tail, head = lines[view, END, a], lines[view, START, b]
                 width, height = (tail[W] + head[W]) / 2, (tail[H] + head[H]) / 2
@@ -142,7 +186,6 @@ def _nearest(
                     distance = share if share < distance else distance
             # Gates widen with time, so that far heads would crowd out the very next ones.
             distance += 0.25 * gap / (gap + 2)
-            k = heads.shape[1] - 1
             if distance < distances[a, k]:
                 while k > 0 and distances[a, k - 1] > distance:
                     heads[a, k], distances[a, k] = heads[a, k - 1], distances[a, k - 1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from lift._costs.links import Links
 from lift._data import Array
-from lift._features.surroundings import Surroundings
+from lift._features.likeness import Likeness
 from lift._features.tracklets import END, START, WHOLE
 
 _NEIGHBOURS = 8
@@ -15,13 +15,15 @@ _BUCKET = 1024  # tracklets that are compared with each other exhaustively
 _TREES = 4
 
 
-def lookalike_links(around: Surroundings, candidates: Array) -> Links:
+def lookalike_links(likeness: Likeness, candidates: Array) -> Links:
     """From each of the tracklets that are `candidates` to those most like it at other times."""
-    tracklets = around.tracklets
-    seen = candidates & (around.likeness.lengths > 0) & (tracklets.seconds >= _LEAST_SECONDS)
+    tracklets = likeness.tracklets
+    if not tracklets.has_appearance:
+        return Links.none()
+    seen = candidates & (likeness.lengths > 0) & (tracklets.seconds >= _LEAST_SECONDS)
     rows = np.flatnonzero(seen)
-    vectors = tracklets.embeddings[WHOLE, rows] / around.likeness.lengths[rows, None]
-    classes = tracklets.cues.detections.classes[tracklets.ends[START, rows]]
+    vectors = tracklets.embeddings[WHOLE, rows] / likeness.lengths[rows, None]
+    classes = tracklets.groups[rows]
     first, last = tracklets.frames[START, rows], tracklets.frames[END, rows]
     pairs = [np.empty((2, 0), np.int64)]
     for bucket in _buckets(vectors):
@@ -30,9 +32,9 @@ def lookalike_links(around: Surroundings, candidates: Array) -> Links:
         similarity[~(before | before.T)] = -np.inf
         own = np.repeat(np.arange(len(bucket)), min(_NEIGHBOURS, len(bucket)))
         other = np.argsort(-similarity, axis=1, kind="stable")[:, :_NEIGHBOURS].ravel()
-        alike = similarity[own, other] > around.likeness.different[0]
+        alike = similarity[own, other] > likeness.different[0]
         pairs.append(np.sort(rows[bucket[np.stack([own, other])[:, alike]]], axis=0))
-    links, likeness = Links.distinct(*np.hstack(pairs)), around.likeness
+    links = Links.distinct(*np.hstack(pairs))
     # Across a cut nothing bears appearance out, so it must be beyond all known impostors.
     similarity, (mean, spread) = likeness.between(links.tails, links.heads), likeness.different
     impostors = likeness.impostors[[links.tails, links.heads]].max(0, initial=mean)

@@ -1,8 +1,7 @@
 """The cost of saying that two detections show one object."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from lift._costs.inputs.appearance import MATCHES, PAIR_APPEARANCE, MatchedPairs
 from lift._costs.inputs.pairs import PAIRS, PairGeometry
 from lift._costs.network import Model
 from lift._costs.pairs import Pairs, plausible_pairs
-from lift._data import Array
+from lift._data import Array, whole_frames
 from lift._features.cues import Cues
 
 _LOWEST_COST, _HIGHEST_COST = -10.0, 100.0
@@ -34,12 +33,6 @@ def frame_gaps(seconds: float, fps: float) -> Array:
     longest = max(1, int(seconds * fps + 1e-9))
     gaps = np.arange(1, longest + 1)
     return gaps[(gaps <= 12) | (gaps % max(1, round(fps / 40)) == 0)]
-
-
-def whole_frames(frames: Array, rows: range, size: int) -> Iterator[range]:
-    """Split `rows` into runs of about `size` that never part a frame."""
-    cuts = np.unique(np.searchsorted(frames, frames[rows.start : rows.stop : size])).tolist()
-    return (range(start, stop) for start, stop in pairwise([*cuts, rows.stop]))
 
 
 def pair_costs(
@@ -76,9 +69,9 @@ def pair_log_odds(cues: Cues, model: Model, pairs: Pairs) -> Array:
 
 def _impossible(cues: Cues, pairs: Pairs) -> Array:
     """Whether a box would have to move faster than any matched point of the video did."""
-    if cues.visual is None:
+    if np.isinf(cues.camera.max_speed):
         return np.zeros(len(pairs), bool)
     first, second = cues.detections.boxes[pairs.tails], cues.detections.boxes[pairs.heads]
     slack = np.maximum(first[:, 2:], second[:, 2:]) / 2  # boxes jump about on a still object
     moved = np.maximum(np.abs(centres(second) - centres(first)) - slack, 0)
-    return np.hypot(*moved.T) > cues.visual.max_speed * pairs.gaps
+    return np.hypot(*moved.T) > cues.camera.max_speed * pairs.gaps

@@ -9,6 +9,7 @@ from lift._features.cues import Cues
 from lift._features.motion.lines import SPAN, VX, VY, H, W, X, Y
 from lift._features.motion.model import MOVE, ONE_END
 from lift._features.motion.nearest import best_other
+from lift._frame_index import FrameIndex, first_place
 from lift._kernel import kernel
 
 # The least reach, in longer sides of a box: at once, and after each second.
@@ -41,14 +42,14 @@ def plausible_pairs(cues: Cues, rows: range, gaps: Array) -> Pairs:
     kinds = np.append(cues.motion.classes, -1)
     spreads = cues.motion.spreads(np.tile(gaps, len(kinds)), np.repeat(kinds, len(gaps)))
     learned = _SPREADS * np.stack([spreads[ONE_END].max(0), spreads[MOVE].max(0)])
-    learned = np.minimum(learned, np.sqrt(_MOST_RIVALS / np.pi) * cues.spacing)
+    learned = np.minimum(learned, np.sqrt(_MOST_RIVALS / np.pi) * cues.video.spacing)
     least = np.array([start + slope * seconds for start, slope in (_REACH, _LONE_REACH)])
     pairs, count = np.empty((2, 0), np.int64), _PAIRS_A_GAP * len(rows) * len(gaps)
     while count > pairs.shape[1]:
         pairs = np.empty((2, count), np.int64)
         count = _gate(
-            found.frames, found.classes, cues.starts, cues.camera.shots, cues.states, cues.lines,
-            rows.start, cues.motion.class_rows(found.classes[rows.start : rows.stop]),
+            found.frames, found.classes, *cues.pair_index, cues.camera.shots, cues.states,
+            cues.lines, rows.start, cues.motion.class_rows(found.classes[rows.start : rows.stop]),
             gaps, seconds, least, learned, _SIZE_RATIO[0] + _SIZE_RATIO[1] * seconds, pairs,
         )  # fmt: skip
     tails, heads = pairs[:, :count].copy()
@@ -57,7 +58,8 @@ def plausible_pairs(cues: Cues, rows: range, gaps: Array) -> Pairs:
 
 @kernel
 def _gate(
-    frames: Array, classes: Array, starts: Array, shots: Array, states: Array, lines: Array,
+    frames: Array, classes: Array, index: FrameIndex, fastest: Array, shots: Array,
+    states: Array, lines: Array,
     first: int, class_rows: Array, gaps: Array, seconds: Array,
     least: Array, learned: Array, ratios: Array, pairs: Array,
 ) -> int:  # fmt: skip
@@ -68,8 +70,19 @@ def _gate(
             frame, dt = frames[v] + gaps[g], seconds[g]
             if frame >= len(shots) or shots[frame] != shots[frames[v]]:
                 break
-            for w in range(starts[frame], starts[frame + 1]):
+            kind, begin = class_rows[v - first] * len(gaps) + g, count
+            widest = max(least[1, g], learned[0, kind], learned[1, kind]) * 0.501
+            widest *= max(states[v, W], states[v, H]) + index.extents[frame]
+            around = widest + max(abs(lines[v, VX]), fastest[frame]) * dt
+            for place in range(
+                first_place(index, frame, states[v, X] - around), index.starts[frame + 1]
+            ):
+                w = index.rows[place]
                 dx, dy = states[w, X] - states[v, X], states[w, Y] - states[v, Y]
+                if dx > around:
+                    break
+                if abs(dy) > widest + (abs(lines[v, VY]) + abs(lines[w, VY])) * dt:
+                    continue
                 nearest = dx * dx + dy * dy
                 for row in (v, w):
                     miss = (dx - lines[row, VX] * dt) ** 2 + (dy - lines[row, VY] * dt) ** 2
@@ -77,13 +90,16 @@ def _gate(
                 width, height = (states[v, W] + states[w, W]) / 2, (states[v, H] + states[w, H]) / 2
                 lone = 1 if lines[v, SPAN] == 0 and lines[w, SPAN] == 0 else 0  # perhaps too quick
                 reach = least[lone, g] * (width if width > height else height)
-                own = learned[lone, class_rows[v - first] * len(gaps) + g]
+                own = learned[lone, kind]
                 if nearest >= reach * reach and nearest >= own * own * width * height:
                     continue
                 across, down = states[w, W] / states[v, W], states[w, H] / states[v, H]
                 growth = across * down  # a box that turns keeps its area better than its sides
                 if classes[v] == classes[w] and 1 < growth * ratios[g] ** 2 < ratios[g] ** 4:
                     if count < pairs.shape[1]:
-                        pairs[0, count], pairs[1, count] = v, w
+                        at = count
+                        while at > begin and pairs[1, at - 1] > w:
+                            pairs[1, at], at = pairs[1, at - 1], at - 1
+                        pairs[0, count], pairs[1, at] = v, w
                     count += 1
     return count

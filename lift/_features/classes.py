@@ -13,7 +13,6 @@ from typing import Self
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from lift._boxes import iou, iou_matrix, shared_frames
 from lift._config.classes import ClassSettings
@@ -36,30 +35,30 @@ _STRONGEST = (
 
 
 @dataclass(frozen=True)
-class Grouping:
-    """The boxes as the stages see them, and the classes that they came with."""
+class Confusions:
+    """Where some frames' boxes give one object two classes."""
 
-    detections: Detections  # `classes` are groups
-    classes: Array  # (n,)
+    duplicates: Array  # (2, d) the stronger and the weaker of two boxes in one frame
+    pairs: Array  # (2, k) distinct pairs of classes
+    counts: Array  # (k,) how often each was confused
 
 
 @dataclass(frozen=True)
 class ClassEvidence:
-    """Each box's own class, and how much a difference of classes weighs in this video."""
+    """How much a difference of classes weighs in this video."""
 
-    classes: Array  # (n,)
     log_odds: Array  # (groups, sizes) from 0 down, by the size of the shorter tracklet
 
     @classmethod
-    def of(cls, grouping: Grouping, tracklets: Array) -> Self | None:
-        """From sure `tracklets`, or None if no group has several classes.
+    def of(cls, found: Detections, classes: Array, tracklets: Array) -> Self | None:
+        """From the boxes' own `classes` and sure `tracklets`; None if no group has several.
 
         A tracklet is cut into runs of each size. The odds are those of how often two runs half a
         tracklet apart vote differently, against how often the runs of two objects would. Closer
         runs would overrate the classes, since a detector keeps to an error for a while.
         """
-        groups, scores = grouping.detections.classes, grouping.detections.scores
-        if len(np.unique(groups)) == len(np.unique(grouping.classes)):
+        groups, scores = found.classes, found.scores
+        if len(np.unique(groups)) == len(np.unique(classes)):
             return None
         rows, count = np.argsort(tracklets, kind="stable"), groups.max() + 1
         owners = tracklets[rows]
@@ -68,7 +67,7 @@ class ClassEvidence:
         log_odds = np.zeros((count, len(_SIZES)))
         for column, size in enumerate(_SIZES):
             starts = places % size == 0
-            votes = voted_classes(np.cumsum(starts), grouping.classes[rows], scores[rows])
+            votes = voted_classes(np.cumsum(starts), classes[rows], scores[rows])
             runs = np.flatnonzero(starts & (places + size <= lengths))
             apart = size * ((lengths[runs] // size + 1) // 2)
             paired, group = places[runs] >= apart, groups[rows[runs]]
@@ -78,32 +77,53 @@ class ClassEvidence:
             expected = np.bincount(group, paired, count) * _diversity(votes[runs], group, count)
             log_odds[:, column] = np.log((changes + 1) / (expected + 1))
         log_odds = np.minimum.accumulate(log_odds, axis=1)  # more boxes never say less
-        return cls(grouping.classes, log_odds.clip(_STRONGEST, 0))
+        return cls(log_odds.clip(_STRONGEST, 0))
 
     def against(self, votes: Array, sizes: Array, groups: Array) -> Array:
         """The log-odds of links, from their ends' (2, k) votes and sizes, and their groups."""
         columns = np.searchsorted(_SIZES, sizes.min(axis=0), side="right") - 1
-        return np.where(votes[0] == votes[1], 0.0, self.log_odds[groups, columns])
+        telling = (votes[0] != votes[1]) & (groups < len(self.log_odds))
+        return np.where(telling, self.log_odds[groups * telling, columns], 0.0)
 
 
-def group_classes(
-    found: Detections, fps: float, settings: ClassSettings, max_iou: float
-) -> Grouping:
-    """Group the classes, and keep one box where an object has several of one group."""
-    distinct, codes = np.unique(found.classes, return_inverse=True)
-    if len(distinct) < 2:
-        return Grouping(found, found.classes)
-    coded = replace(found, classes=codes, rows=np.arange(len(found)))
+def find_confusions(found: Detections, fps: float, settings: ClassSettings) -> Confusions:
+    """Among boxes whose classes are numbered from 0."""
+    boxes = duplicates = np.empty((2, 0), np.int64)
     if settings.mode != "strict":
-        stronger, weaker = _duplicates(coded, fps)
-        groups = np.zeros(len(distinct), np.int64)
-        if settings.mode == "evidence":
-            pairs = np.hstack([_switches(coded, fps), [stronger, weaker]])
-            groups = _confused_groups(codes[pairs], np.bincount(codes))
-        groups = groups[codes]
-        kept = np.setdiff1d(coded.rows, weaker[groups[stronger] == groups[weaker]])
-        coded = suppress(replace(coded, classes=groups).take(kept), max_iou)
-    return Grouping(replace(coded, rows=found.rows[coded.rows]), found.classes[coded.rows])
+        boxes = duplicates = np.stack(_duplicates(found, fps))
+    if settings.mode == "evidence":
+        boxes = np.hstack([_switches(found, fps), duplicates])
+    pairs, counts = np.unique(np.sort(found.classes[boxes], axis=0), axis=1, return_counts=True)
+    return Confusions(duplicates, pairs, counts)
+
+
+def class_groups(confusions: list[Confusions], boxes: Array, settings: ClassSettings) -> Array:
+    """Each class's group, from the confusions in all parts of a video, and each class's boxes."""
+    if settings.mode == "ignore":
+        return np.zeros(len(boxes), np.int64)
+    from scipy.sparse.csgraph import (
+        connected_components,  # slow to import, and one class needs none
+    )
+
+    pairs, counts = (
+        np.hstack([c.pairs for c in confusions]),
+        np.hstack([c.counts for c in confusions]),
+    )
+    graph = coo_array((counts, tuple(pairs)), (len(boxes), len(boxes)))
+    graph.sum_duplicates()
+    graph.data[graph.data < _LEAST_CONFUSION * np.minimum(boxes[graph.row], boxes[graph.col])] = 0
+    graph.eliminate_zeros()
+    return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def one_box_an_object(
+    found: Detections, groups: Array, confusions: Confusions, max_iou: float
+) -> Detections:
+    """With groups for classes, and one box where an object has several of one group."""
+    found, (stronger, weaker) = replace(found, classes=groups[found.classes]), confusions.duplicates
+    kept = np.ones(len(found), bool)
+    kept[weaker[found.classes[stronger] == found.classes[weaker]]] = False
+    return suppress(found.take(kept), max_iou)
 
 
 def voted_classes(labels: Array, classes: Array, scores: Array) -> Array:
@@ -153,14 +173,6 @@ def _duplicates(found: Detections, fps: float) -> tuple[Array, Array]:
     # Where two objects pass each other, both go on alone.
     shadow = np.maximum(twinned[own], twinned[labels[stronger]]) >= _MOSTLY
     return stronger[shadow & ~two_objects], weaker[shadow & ~two_objects]
-
-
-def _confused_groups(pairs: Array, boxes: Array) -> Array:
-    """Each class's group, from (2, k) classes that were confused and each class's boxes."""
-    (low, high), counts = np.unique(np.sort(pairs, axis=0), axis=1, return_counts=True)
-    often = counts >= _LEAST_CONFUSION * np.minimum(boxes[low], boxes[high])
-    graph = coo_array((counts[often], (low[often], high[often])), (len(boxes), len(boxes)))
-    return connected_components(graph, directed=False)[1].astype(np.int64)
 
 
 def _diversity(votes: Array, groups: Array, count: int) -> Array:

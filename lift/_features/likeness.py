@@ -1,14 +1,12 @@
-"""How alike one video's tracklets look, and what that is worth there."""
+"""How alike one video's tracklets look, and how well that tells them apart."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from lift._data import Array
-from lift._features.appearance.adaptation import unit_rows
-from lift._features.cues import Cues
-from lift._features.tracklets import END, START, WHOLE, Tracklets
+from lift._features.summaries import Summaries
+from lift._features.tracklets import END, START, WHOLE
 
 _COMPANIONS = 24  # later tracklets that each is compared with
 _LONG_SECONDS = 2.5  # the two ends of such a tracklet share no crops to speak of
@@ -17,18 +15,17 @@ _PRIOR_SAME, _PRIOR_DIFFERENT, _PRIOR_SPREAD = 0.6, 0.1, 0.2
 _SEEN_SECONDS = 1.0
 _UNLIKE = 0.1  # of the way from two objects' similarity to one object's
 _DISTINCT = 2.5  # spreads between those two
-_SHRINKAGE = 1.0
 _BATCH = 4096
 
 
 class Likeness:
-    """Similarities of tracklets, with yardsticks from pairs whose truth is known without labels.
+    """Similarities of tracklets, calibrated on pairs whose truth is known without labels.
 
     Two tracklets that are seen together show two objects, and a long tracklet's ends show one.
     Where those two kinds look alike, as with one team or one species, appearance is worth little.
     """
 
-    def __init__(self, tracklets: Tracklets) -> None:
+    def __init__(self, tracklets: Summaries) -> None:
         self.tracklets = tracklets
         lengths = np.linalg.norm(tracklets.embeddings, axis=2)
         self.lengths = lengths[WHOLE]  # 0 without a crop; near 1 if all its crops agree
@@ -50,7 +47,7 @@ class Likeness:
     @cached_property
     def same(self) -> float:
         """The usual similarity of one object's views, some seconds apart."""
-        spans = np.diff(self.tracklets.frames, axis=0)[0] / self.tracklets.cues.scene.fps
+        spans = np.diff(self.tracklets.frames, axis=0)[0] / self.tracklets.fps
         long = np.flatnonzero((spans >= _LONG_SECONDS) & (self.lengths > 0))
         total = self.between(long, long, (START, END)).sum() + _PRIOR_PAIRS * _PRIOR_SAME
         return float(total / (len(long) + _PRIOR_PAIRS))
@@ -68,7 +65,7 @@ class Likeness:
 
     @property
     def known_pairs(self) -> int:
-        """How many pairs of different objects the yardsticks rest on."""
+        """How many pairs of different objects the calibration rests on."""
         return len(self._together[0])
 
     @cached_property
@@ -100,28 +97,3 @@ def similarities(vectors: Array, rows: Array, others: Array, other_rows: Array) 
         batch = slice(start, start + _BATCH)
         products[batch] = np.einsum("nd,nd->n", vectors[rows[batch]], others[other_rows[batch]])
     return products * ((rows >= 0) & (other_rows >= 0))
-
-
-def readapted(cues: Cues, labels: Array) -> Cues:
-    """With embeddings in which whatever varies along these tracks is scaled down.
-
-    The first adaptation saw only a second or two of each object. Long tracks also show how it
-    changes as it turns, and passes through light and shade.
-    """
-    if cues.visual is None or not cues.has_appearance or not cues.learns:
-        return cues
-    embeddings, owners = cues.visual.embeddings, labels[cues.visual.embedded]
-    points, (_, owners, sizes) = (
-        embeddings[owners >= 0].astype(np.float64),
-        np.unique(owners[owners >= 0], return_inverse=True, return_counts=True),
-    )
-    freedom, dimensions = len(points) - len(sizes), points.shape[1]
-    if freedom < 2 * dimensions:
-        return cues
-    sums = np.zeros((len(sizes), dimensions))
-    np.add.at(sums, owners, points)
-    residuals = points - (sums / sizes[:, None])[owners]
-    variances, axes = np.linalg.eigh(residuals.T @ residuals)
-    variances = np.maximum(variances, 0) / max(variances.mean(), 1e-12)
-    whitening = axes / np.sqrt(variances + _SHRINKAGE + 10 * dimensions / freedom)
-    return cues.updated(visual=replace(cues.visual, embeddings=unit_rows(embeddings @ whitening)))

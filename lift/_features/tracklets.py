@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from lift._data import Array, Tracks
 from lift._features.cues import Cues
 from lift._features.motion.lines import VX, VY, Trajectories, W, box_sizes
+from lift._ldp.adjacency import group
 
 START, END, WHOLE = range(3)
 QUICK, MIDDLE, SLOW = range(3)  # how far along a tracklet a line looks
@@ -29,20 +30,48 @@ class Tracklets:
     def of(cls, cues: Cues, labels: Array) -> "Tracklets":
         """From a label for each detection, -1 for none."""
         rows = np.flatnonzero(labels >= 0)
-        _, first, inverse = np.unique(labels[rows], return_index=True, return_inverse=True)
-        numbers = np.argsort(np.argsort(first))[inverse]
-        order = np.argsort(numbers, kind="stable")
-        bounds = np.searchsorted(numbers[order], np.arange(len(first) + 1))
+        own, first = labels[rows], np.full(labels.max(initial=0) + 1, len(labels))
+        np.minimum.at(first, own, rows)
+        begins = np.zeros(len(labels), np.int64)
+        begins[first[own]] = 1
+        numbers = np.cumsum(begins)[first[own]] - 1
+        bounds, order = group(numbers, int(begins.sum()))
         return cls(cues, rows[order], numbers[order], bounds)
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
+
+    @property
+    def fps(self) -> float:
+        return self.cues.scene.fps
 
     def by_detection(self, values: Array | None = None) -> Array:
         """For each detection, its tracklet's number or entry in `values`; -1 without one."""
         labels = np.full(len(self.cues.detections), -1)
         labels[self.rows] = self.labels if values is None else values[self.labels]
         return labels
+
+    def merged(self, groups: Array) -> "Tracklets":
+        """One tracklet for each group but -1. Of two boxes in one frame, the stronger stays."""
+        if np.array_equal(groups, np.arange(len(groups))):
+            return self
+        labels, found = self.by_detection(groups), self.cues.detections
+        merged = Tracklets.of(self.cues, labels)
+        keys = (merged.labels << 32) + found.frames[merged.rows]
+        if not len(repeated := np.flatnonzero(keys[1:] == keys[:-1])):
+            return merged
+        clashing = np.union1d(repeated, repeated + 1)
+        clashing = clashing[np.lexsort((-found.scores[merged.rows[clashing]], keys[clashing]))]
+        labels[merged.rows[clashing[1:][np.diff(keys[clashing]) == 0]]] = -1
+        return Tracklets.of(self.cues, labels)
+
+    def cut_before(self, rows: Array) -> "Tracklets":
+        """With a new tracklet starting at each of these detections."""
+        begins = np.isin(self.rows, rows)
+        begins[self.bounds[:-1]] = True
+        labels = np.full(len(self.cues.detections), -1)
+        labels[self.rows] = np.cumsum(begins)
+        return Tracklets.of(self.cues, labels)
 
     def tracks(self) -> Tracks:
         """With ids from 1."""
@@ -79,11 +108,6 @@ class Tracklets:
     def reliability(self) -> Array:
         return self.mean(self.cues.reliability)
 
-    def across_cut(self, tails: Array, heads: Array) -> Array:
-        """Whether a cut lies between the end of each tail and the start of its head."""
-        shots = self.cues.camera.shots
-        return shots[self.frames[END, tails]] != shots[self.frames[START, heads]]
-
     @cached_property
     def lines(self) -> Array:
         """(3, 2, t, 10) the QUICK, the MIDDLE and the SLOW line at both ends."""
@@ -100,7 +124,7 @@ class Tracklets:
         if (key := (radius, ridge, steadied)) not in self._lines:
             paths = self._paths
             if not steadied:
-                paths = replace(paths, states=self.cues.image_states[self.rows])
+                paths = replace(paths, states=self.cues.window.image_states[self.rows])
             lines = paths.lines(self._end_positions.ravel(), radius, ridge)
             self._lines[key] = lines.reshape(2, len(self), 10)
         return self._lines[key]
@@ -136,13 +160,14 @@ class Tracklets:
     @cached_property
     def embeddings(self) -> Array:
         """(3, t, d) mean embeddings: near the START, near the END, and of the WHOLE."""
-        visual, times = self.cues.visual, self.cues.times
-        assert visual is not None
-        crops = visual.embedding_of[self.rows]
+        table, times = self.cues.window.appearance.embeddings, self.cues.times
+        if not len(table):
+            return np.empty((3, len(self), 0), "f4")
+        crops = self.cues.window.embedding_of[self.rows]
         clear = self.cues.clarity[self.rows]
         fades = [np.abs(times[self.rows] - times[end][self.labels]) for end in self.ends]
         weights = [clear / (1 + (fade / _END_SECONDS) ** 3) for fade in fades] + [clear]
-        return np.array([_pooled(visual.embeddings, crops, w, self.bounds) for w in weights], "f4")
+        return np.array([_pooled(table, crops, w, self.bounds) for w in weights], "f4")
 
     @cached_property
     def _end_positions(self) -> Array:

@@ -11,6 +11,7 @@ from typing import Any
 from lift._config import keys
 from lift._config.keys import Given
 from lift._config.settings import Settings
+from lift._config.stages import USUAL_HORIZON
 from lift._errors import LiftError
 from lift._io.files import limits
 from lift._io.files.text import check_nesting, read_text
@@ -34,7 +35,7 @@ def load_settings(
         given |= _with_base({key: Given(value, "config") for key, value in values.items()})
     elif config is not None:
         given |= _from_file(_locate(config))
-    return keys.build(given | dict(map(_assignment, assignments)))
+    return keys.build(given | _with_horizon_obeyed(dict(map(_assignment, assignments))))
 
 
 def text_assignment(key: str, text: str) -> str:
@@ -89,16 +90,36 @@ def _from_file(path: Path) -> dict[str, Given]:
 def _with_base(given: dict[str, Given]) -> dict[str, Given]:
     """Check `format`, and put the values on top of those of `preset`."""
     version, preset = given.pop("format", None), given.pop("preset", None)
-    if version and str(version.value) != str(keys.FORMAT):
+    if version and str(version.value) not in map(str, range(1, keys.FORMAT + 1)):
         raise LiftError(
             f"{version.where}: format {version.value!r:.40} is not one that this release reads. "
             f"Upgrade lift, or write format = {keys.FORMAT}."
         )
+    printed, given = _printed_as_format_1(given, version), _with_horizon_obeyed(given)
+    if printed and given["link.horizon"].value == USUAL_HORIZON:
+        given["link.horizon"] = Given(None, given["link.horizon"].where)
     if preset is None:
         return given
     if str(preset.value) not in presets():
         raise _no_preset(str(preset.value), preset.where)
     return _from_file(presets()[str(preset.value)]) | given
+
+
+def _with_horizon_obeyed(given: dict[str, Given]) -> dict[str, Given]:
+    """Whichever source sets a horizon turns `reidentify` off, unless it sets that too."""
+    horizon = given.get("link.horizon")
+    if horizon is None or horizon.value is None:
+        return given
+    return {"link.reidentify": Given(False, horizon.where)} | given
+
+
+def _printed_as_format_1(given: dict[str, Given], version: Given | None) -> bool:
+    """Format 1 printed the usual horizon where none was set, in `lift config` and in summaries."""
+    if "link.horizon" not in given:
+        return False
+    if version is None:
+        return {"link.enabled", "link.min_track_probability"} <= given.keys()
+    return str(version.value) == "1" and bool({"link.enabled", "link.reidentify"} & given.keys())
 
 
 def _flatten(

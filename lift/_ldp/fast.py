@@ -8,7 +8,7 @@ import numpy as np
 
 from lift._ldp.bound.dual_ascent import DualAscent
 from lift._ldp.bound.relaxation import split_variables
-from lift._ldp.clock import Clock
+from lift._ldp.deadline import Deadline
 from lift._ldp.flow import limited_flow
 from lift._ldp.problem import Array, Edges, Problem, Solution
 from lift._ldp.search.local_search import descend, refine
@@ -25,16 +25,16 @@ def solve_fast(
     After `time_limit` seconds or Ctrl-C, the rounds in hand are finished and the best paths and
     bound so far are returned.
     """
-    clock = Clock(time_limit)
-    with clock.catching_ctrl_c():
-        *_, paths = _while_running(clock, descend(problem, start))
+    deadline = Deadline(time_limit)
+    with deadline.catching_ctrl_c():
+        *_, paths = _while_running(deadline, descend(problem, start))
         ascent = DualAscent(problem, paths)
-        bound = max(_while_running(clock, ascent.rounds()))
+        bound = max(_while_running(deadline, ascent.rounds()))
         solution = Solution.certified(paths, problem.objective(paths), bound)
-        if solution.optimal or clock.expired:
+        if solution.optimal or deadline.expired:
             return solution
         # The relaxation often sees a change that is too large for any one move.
-        *_, paths = _while_running(clock, refine(problem, _rounded(problem, ascent.values)))
+        *_, paths = _while_running(deadline, refine(problem, _rounded(problem, ascent.values)))
         second = Solution.certified(paths, problem.objective(paths), bound)
         return second if second.objective < solution.objective else solution
 
@@ -55,8 +55,8 @@ def _rounded(problem: Problem, values: Array) -> Array:
     return limited_flow(nearness, problem.limit).successors
 
 
-def _while_running(clock: Clock, rounds: Iterator[_Result]) -> Iterator[_Result]:
+def _while_running(deadline: Deadline, rounds: Iterator[_Result]) -> Iterator[_Result]:
     for result in rounds:
         yield result
-        if clock.expired:
+        if deadline.expired:
             return

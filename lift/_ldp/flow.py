@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
-from lift._ldp.problem import END, UNUSED, Array, Problem
+from lift._ldp.problem import SINK, UNUSED, Array, Problem
 
 
 class Flow(NamedTuple):
@@ -31,6 +30,8 @@ def limited_flow(problem: Problem, limit: int) -> Flow:
 
     Vertex 0 is the source and the last is the sink. Node v is the arc from 2v + 1 to 2v + 2.
     """
+    from scipy.sparse.csgraph import dijkstra  # slow to import, and most problems have no limit
+
     n, base = len(problem), problem.base
     entries, sink = 2 * np.arange(n) + 1, 2 * n + 1
     tails = np.concatenate([np.zeros(n, int), entries, entries + 1, entries[base.tails] + 1])
@@ -68,6 +69,6 @@ def limited_flow(problem: Problem, limit: int) -> Flow:
     carrying = np.isfinite(residual) & (heads < tails) & (heads % 2 == 0) & (heads > 0)
     successors = np.full(n, UNUSED, np.int32)
     following = tails[carrying]
-    successors[heads[carrying] // 2 - 1] = np.where(following == sink, END, following // 2)
+    successors[heads[carrying] // 2 - 1] = np.where(following == sink, SINK, following // 2)
     price = max(float(gain - distances[sink]), 0.0)
     return Flow(successors, potentials[1:-1].reshape(n, 2) - potentials[sink], price)

@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass, field
 
-from lift._ldp.exact.solver import solve_within, started_clock
+from lift._ldp.exact.solver import solve_within, started_deadline
 from lift._ldp.fast import solve_fast
 from lift._ldp.problem import Array, Problem, Solution
 from lift._ldp.search.local_search import local_search
@@ -35,9 +35,9 @@ class Solver:
     def solve(self, problem: Problem, start: Array | None = None) -> Solution:
         """Paths that cost no more than `start`, with a lower bound."""
         if self._exact:
-            clock = started_clock(self.time_limit)
-            solution = solve_within(problem, start, self.backend, clock)
-            if clock.interrupted:
+            deadline = started_deadline(self.time_limit)
+            solution = solve_within(problem, start, self.backend, deadline)
+            if deadline.interrupted:
                 self.interrupted = True
                 _log.warning(
                     "Interrupted: keeping the best paths so far and finishing with the fast "

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-END = -1
+SINK = -1
 """The successor of a path's last node."""
 UNUSED = -2
 """The successor of a node on no path."""
@@ -106,7 +106,7 @@ class Problem:
         return float(
             self.node_costs[labels >= 0].sum()
             + self.source_costs[path_starts(successors)].sum()
-            + self.sink_costs[successors == END].sum()
+            + self.sink_costs[successors == SINK].sum()
             + self.base.costs[self.base.followed(successors)].sum()
             + self.lifted.costs[self.lifted.joined(labels)].sum()
         )
@@ -116,7 +116,7 @@ class Problem:
 class Solution:
     """Feasible paths, their cost, and a cost that no paths can beat."""
 
-    successors: Array  # (n,) int32: the next node on the path, END or UNUSED
+    successors: Array  # (n,) int32: the next node on the path, SINK or UNUSED
     objective: float
     lower_bound: float
     optimal: bool
@@ -142,7 +142,7 @@ def path_starts(successors: Array) -> Array:
 def path_labels(successors: Array) -> Array:
     """The number of each node's path, in order of their first nodes; -1 for an unused node.
 
-    >>> path_labels(np.array([2, UNUSED, END, END])).tolist()
+    >>> path_labels(np.array([2, UNUSED, SINK, SINK])).tolist()
     [0, -1, 0, 1]
     """
     first = np.arange(len(successors))

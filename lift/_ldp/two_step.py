@@ -15,7 +15,7 @@ from lift._ldp.blocks.bound import bound_by_block
 from lift._ldp.blocks.polish import polish
 from lift._ldp.blocks.problem import BlockedProblem
 from lift._ldp.blocks.tracklets import Tracklets
-from lift._ldp.problem import END, UNUSED, Array, Problem, Solution, path_labels
+from lift._ldp.problem import SINK, UNUSED, Array, Problem, Solution, path_labels
 from lift._ldp.search.chains import MIN_GAIN
 
 Improve = Callable[[Problem, Array | None], Array]
@@ -72,7 +72,7 @@ def join_and_split(
     """
     objective = np.inf
     while len(problem):
-        tracklets = Tracklets(np.where(cut | (successors < 0), END, successors).astype(np.int32))
+        tracklets = Tracklets(np.where(cut | (successors < 0), SINK, successors).astype(np.int32))
         contracted = tracklets.contract(problem)
         paths = improve(contracted, tracklets.restrict(successors))
         successors = tracklets.expand(paths)

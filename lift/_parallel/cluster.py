@@ -31,12 +31,20 @@ class Cluster:
         try:
             for folder in self._folders:
                 make_folder(folder)
-            self.count: int = sum(self._client.nthreads().values())
+            waiting = not self.count
         except BaseException:
             self.close()
             raise
-        if not self.count:
+        if waiting:
             _log.warning("%s has no workers yet; waiting for them", address)
+
+    @property
+    def count(self) -> int:
+        """Workers may join and leave. A lost scheduler has none, and `submit` says so."""
+        try:
+            return sum(self._client.nthreads().values())
+        except Exception:
+            return 0
 
     def submit(self, call: Call, progress: Progress) -> Future[Any]:
         """No progress comes back from a cluster, and messages come when the call ends."""

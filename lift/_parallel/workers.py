@@ -11,6 +11,7 @@ Progress = Callable[..., None]
 """Told how a call is getting on, in values that can be pickled."""
 Call = Callable[[Progress], Any]
 """Work that can be pickled. It may report to the `Progress` that it is given."""
+_CALLS_A_WORKER = 3  # in progress or waiting, so that one slow call leaves no worker idle
 
 
 def no_progress(*_: object) -> None:
@@ -31,9 +32,16 @@ class Workers(Protocol):
 def spread_over(
     workers: Workers, function: Callable[[Any], Any], items: Iterable[Any]
 ) -> Iterator[Any]:
-    """The results of `function` in order, as from `map`, but computed by `workers`."""
-    waiting = deque(workers.submit(partial(_apply, function, i), no_progress) for i in items)
+    """The results of `function` in order, as from `map`, but computed by `workers`.
+
+    Items are taken only a few ahead of the results, so that memory holds few of either.
+    """
+    waiting = deque[Future[Any]]()
     try:
+        for item in items:
+            waiting.append(workers.submit(partial(_apply, function, item), no_progress))
+            if len(waiting) > _CALLS_A_WORKER * max(workers.count, 1):
+                yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
     finally:

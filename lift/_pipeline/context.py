@@ -2,17 +2,26 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lift._config.detector import DetectorSettings
 from lift._data import Frames, Progress, no_progress
-from lift._detect.choice import choose_detector
-from lift._detect.detector import Detector
 from lift._io.files.store import Store
 from lift._io.sequences.sequence import Sequence
 
+if TYPE_CHECKING:
+    from lift._detect.detector import Detector
+
 Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 """Like `map`, but free to run the calls in other processes. Results keep their order."""
+
+
+@dataclass(frozen=True)
+class Spreads:
+    """Where a recording's chunks of frames are processed, and where its windows."""
+
+    frames: Spread = map
+    windows: Spread = map
 
 
 @dataclass(frozen=True)
@@ -24,11 +33,20 @@ class Context:
     device: str = "auto"
     progress: Progress = no_progress
     spread: Spread = map
-    detector: Detector | None = None  # the caller's function, which no setting can hold
+    detector: "Detector | None" = None  # the caller's function, which no setting can hold
+    spread_windows: Spread = map  # `spread` is for frames, which one process can do on threads
+
+    def portable(self) -> "Context":
+        """What a window's stages need of it in another process."""
+        sequence = self.sequence
+        bare = Sequence(sequence.name, sequence.scene, None, sequence.frames)
+        return Context(bare, self.store, self.device)
 
 
-def detector_of(context: Context, settings: DetectorSettings) -> Detector:
+def detector_of(context: Context, settings: DetectorSettings) -> "Detector":
     """The run's detector."""
+    from lift._detect.choice import choose_detector  # slow to import, and given boxes need none
+
     return context.detector or choose_detector(settings)
 
 

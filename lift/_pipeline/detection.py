@@ -17,6 +17,7 @@ from lift._detect.agreement import (
 from lift._detect.filter import SAME_OBJECT, objects_among, suppress
 from lift._detect.scores import confidences
 from lift._features.camera.path import CameraPath
+from lift._io.frames.joined import frames_between
 from lift._pipeline.context import Context, frames_key
 from lift._pipeline.detector_pass import DetectorPass
 from lift._pipeline.keyframes import boxes_throughout, keyframes, usual_step
@@ -73,35 +74,48 @@ def _verify(
     return checked, verify_by_overlap(given.take(checked), seen)
 
 
-def extend_visually(
-    context: Context,
-    tracks: Tracks,
-    camera: CameraPath,
-    detector: DetectorSettings,
-    visual: VisualSettings,
-) -> Tracks:
-    """The tracks with boxes added in their gaps and past their ends, where the frames show them."""
-    if not (visual.interpolate or visual.extrapolate) or not len(tracks):
-        return tracks
-    # These import OpenCV.
-    from lift._postprocess.carry.confirm import ANY_CLASS
-    from lift._postprocess.carry.extend import extend
+class VisualExtension:
+    """Adds boxes in tracks' gaps and past their ends, where the frames show them."""
 
-    images, scene, given = (
-        context.sequence.frames,
-        context.sequence.scene,
-        context.sequence.detections,
-    )
-    step = detector.step or usual_step(scene)
-    seen = DetectorPass(context, detector, given).detect(keyframes(scene, step))
-    assert images is not None
-    found = objects_among(seen, scene)
-    if given is not None:  # the user's class numbers need not be COCO's
-        found = replace(found, classes=np.full(len(found), ANY_CLASS))
-    shifts = camera.shifts(scene)
-    extended = context.store.cached(
-        "interpolate",
-        (frames_key(images), scene, tracks, found, shifts, visual, step),
-        lambda: extend(tracks, found, images, scene, shifts, visual, step, context.progress),
-    )
-    return within_shots(extended, tracks, camera)
+    def __init__(
+        self,
+        context: Context,
+        camera: CameraPath,
+        detector: DetectorSettings,
+        visual: VisualSettings,
+    ) -> None:
+        from lift._postprocess.carry.confirm import ANY_CLASS  # imports OpenCV
+
+        self._context, self._camera, self._visual = context, camera, visual
+        scene, given = context.sequence.scene, context.sequence.detections
+        self._step = detector.step or usual_step(scene)
+        seen = DetectorPass(context, detector, given).detect(keyframes(scene, self._step))
+        self._found = objects_among(seen, scene)
+        if given is not None:  # the user's class numbers need not be COCO's
+            self._found = replace(self._found, classes=np.full(len(self._found), ANY_CLASS))
+
+    def __call__(self, tracks: Tracks, frames: range) -> Tracks:
+        """The tracks, which lie in these frames, with the boxes added there."""
+        from lift._postprocess.carry.extend import extend
+
+        context, before, whole = self._context, frames.start - 1, self._context.sequence.frames
+        assert whole is not None
+        images = frames_between(whole, frames.start, frames.stop - 1)
+        scene = replace(context.sequence.scene, length=len(frames), pauses=())
+        found = self._found.take(
+            slice(*np.searchsorted(self._found.frames, [frames.start, frames.stop]))
+        )
+        own, found = (
+            replace(tracks, frames=tracks.frames - before),
+            replace(found, frames=found.frames - before),
+        )
+        shifts = self._camera.take(slice(before, frames.stop)).shifts(scene)
+        visual, step = self._visual, self._step
+        extended = context.store.cached(
+            "interpolate",
+            (frames_key(images), scene, own, found, shifts, visual, step),
+            lambda: extend(own, found, images, scene, shifts, visual, step, context.progress),
+        )
+        return within_shots(
+            replace(extended, frames=extended.frames + before), tracks, self._camera
+        )

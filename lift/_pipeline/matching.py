@@ -1,4 +1,4 @@
-"""Matching features for chosen pairs of detections, in pieces that are cached on their own."""
+"""Matching features for chosen pairs of detections, in chunks that are cached on their own."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -13,12 +13,12 @@ from lift._features.points.pair_matchers import PAIR_MATCHERS, Pairs
 from lift._io.files.store import Store
 from lift._pipeline.context import Context, frames_key
 
-_FRAMES = 300  # a piece's tails lie within this many frames
+_FRAMES = 300  # a chunk's tails lie within this many frames
 _PAIRS = 20_000  # and it has at most this many pairs
 
 
 @dataclass(frozen=True)
-class _Piece:
+class _Chunk:
     store: Store
     images: Frames
     scene: Scene
@@ -47,25 +47,25 @@ def match_pairs(
     groups = [span[i : i + _PAIRS] for span in spans for i in range(0, len(span), _PAIRS)]
 
     half = half_size_suffices(scene, boxes)
-    pieces = [
-        _Piece(context.store, images, scene, half, settings.method, pairs.take(g)) for g in groups
+    chunks = [
+        _Chunk(context.store, images, scene, half, settings.method, pairs.take(g)) for g in groups
     ]
     done = 0
     context.progress("matching", done, len(order))
-    for rows, part in zip(groups, context.spread(_match, pieces), strict=True):
+    for rows, part in zip(groups, context.spread(_match, chunks), strict=True):
         features[rows] = part
         done += len(rows)
         context.progress("matching", done, len(order))
     return features
 
 
-def _match(piece: _Piece) -> Array:
+def _match(chunk: _Chunk) -> Array:
     def compute() -> Array:
-        features = np.full((len(piece.pairs), FEATURES), np.nan, np.float32)
-        read = partial(piece.images.read, half=piece.half)
-        for row, starts, ends in PAIR_MATCHERS[piece.method](read, piece.scene, piece.pairs):
+        features = np.full((len(chunk.pairs), FEATURES), np.nan, np.float32)
+        read = partial(chunk.images.read, half=chunk.half)
+        for row, starts, ends in PAIR_MATCHERS[chunk.method](read, chunk.scene, chunk.pairs):
             features[row] = match_features(starts, ends)
         return features
 
-    inputs = (frames_key(piece.images), piece.scene, piece.half, piece.method, piece.pairs)
-    return piece.store.cached("matching", inputs, compute)
+    inputs = (frames_key(chunk.images), chunk.scene, chunk.half, chunk.method, chunk.pairs)
+    return chunk.store.cached("matching", inputs, compute)

@@ -13,6 +13,11 @@ class Stopwatch:
         self.seconds: dict[str, float] = defaultdict(float)
         self._running: list[str] = []
 
+    def add(self, seconds: dict[str, float]) -> None:
+        """Count what another stopwatch measured, perhaps in another process."""
+        for stage, spent in seconds.items():
+            self.seconds[stage] += spent
+
     @contextmanager
     def __call__(self, stage: str) -> Iterator[None]:
         started = perf_counter()

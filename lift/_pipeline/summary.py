@@ -5,100 +5,132 @@ from typing import Any
 
 import numpy as np
 
-from lift._data import Array, Tracks
-from lift._io.results.classes import ClassifiedTracks
+from lift._data import Array
 from lift._io.results.gaps import gaps_of
 from lift._io.results.summary_reader import FORMAT
-from lift._pipeline.learned import learned
+from lift._pipeline.finishing import Part
+from lift._pipeline.learned import learned, main_figures
 from lift._pipeline.run import Run
 
 _CAMERA_SAMPLES = 3000
 _QUESTIONS = 100  # as many as the report shows
 
 
-def summarise(run: Run, tracks: Tracks) -> dict[str, Any]:
-    """The summary of a run whose result is `tracks`: its `assigned`, or its `tracks`."""
-    added = added_boxes(run.assigned, tracks)
-    sequence, scene = run.context.sequence, run.context.sequence.scene
+class Tally:
+    """What the summary needs of a result, gathered while its parts are written."""
+
+    def __init__(self) -> None:
+        self.assigned = self.added = self.boxes = 0
+        self.classes: dict[int, int] = {}  # by track
+        self._filled = [np.empty((0, 3), np.int64)]
+
+    def add(self, part: Part) -> None:
+        tracks, added = part.tracks, part.added
+        self.assigned += len(part.assigned)
+        self.added, self.boxes = self.added + int(added.sum()), self.boxes + len(tracks)
+        ids, first = np.unique(tracks.ids, return_index=True)
+        self.classes |= zip(ids.tolist(), tracks.classes[first].tolist(), strict=True)
+        frames = tracks.frames[added]
+        self._filled.append(_runs(np.column_stack([tracks.ids[added], frames, frames])))
+
+    @property
+    def filled(self) -> Array:
+        """(r, 3): id, first frame and last frame of each run of added boxes."""
+        return _runs(np.concatenate(self._filled))
+
+
+def summarise(run: Run, tally: Tally) -> dict[str, Any]:
+    """The summary of a run whose result has been added to the `tally`."""
+    sequence, scene, association = run.context.sequence, run.context.sequence.scene, run.association
+    camera, linkings = run.recording.camera_by_frame, [w.linking for w in association.windows]
+    fullest = max(linkings, key=lambda linking: linking.video.motion.pairs)
     return {
         "format": FORMAT,
         "sequence": sequence.name,
         **certificate(run),
         "interrupted": run.solver.interrupted,
-        "levels": [asdict(level) for level in run.linking.levels],
+        "levels": [asdict(level) for level in association.levels],
         "seconds": {stage: round(spent, 4) for stage, spent in run.stopwatch.seconds.items()},
         "counts": {
             "frames": scene.length,
             "input": None if sequence.detections is None else len(sequence.detections),
-            "kept": len(run.detections),
-            "assigned": len(run.assigned),
-            "added": int(added.sum()),
-            "boxes": len(tracks),
-            "tracks": len(np.unique(tracks.ids)),
+            "kept": len(run.boxes),
+            "assigned": tally.assigned,
+            "added": tally.added,
+            "boxes": tally.boxes,
+            "tracks": len(tally.classes),
             "constraints": len(run.constraints or ()),
         },
         "fps": scene.fps,
         "frame_shift": sequence.frame_shift,
         "used_images": sequence.frames is not None,
         "points": sequence.points,
-        "classes": ClassifiedTracks(tracks, run.class_names).entries(),
-        "cuts": [] if run.cues.visual is None else run.cues.visual.cuts.tolist(),
+        "classes": _classes(tally.classes, run.class_names),
+        "cuts": [] if camera is None else camera.cuts.tolist(),
         "camera": _camera(run),
-        "learned": learned(run.learned, run.linking.labels, run.clock, run.class_names),
+        "learned": learned(fullest, run.time_base, run.class_names),
+        "windows": _windows(run),
         "settings": run.settings.model_dump(mode="json"),
-        "filled": _runs(tracks.take(added)).tolist(),
+        "filled": tally.filled.tolist(),
         "questions": _questions(run),
     }
 
 
 def certificate(run: Run) -> dict[str, float]:
-    """How well the problem over detections was solved, and the worst gap of it and the levels."""
-    gaps = gaps_of([run.solution, *run.linking.levels])
+    """How well the problem over detections was solved, and the worst gap of all problems."""
+    association = run.association
     return {
-        "objective": run.solution.objective,
-        "lower_bound": run.solution.lower_bound,
-        "gap": gaps[0],
-        "worst_gap": max(gaps),
+        "objective": association.objective,
+        "lower_bound": association.lower_bound,
+        "gap": gaps_of([association])[0],
+        "worst_gap": association.worst_gap,
     }
 
 
-def added_boxes(assigned: Tracks, tracks: Tracks) -> Array:
-    """(n,) bool: which of `tracks` no detection stands behind.
-
-    `rows` cannot tell, since a box from lift's own detector has no input row either.
-    """
-    return ~np.isin(*((part.ids << 32) | part.frames for part in (tracks, assigned)))
+def _classes(by_track: dict[int, int], names: dict[int, str]) -> list[dict[str, Any]]:
+    tracks: dict[int, list[int]] = {kind: [] for kind in sorted(set(by_track.values()))}
+    for track, kind in sorted(by_track.items()):
+        tracks[kind].append(track)
+    return [{"class": kind, "name": names.get(kind), "tracks": ids} for kind, ids in tracks.items()]
 
 
 def _camera(run: Run) -> list[list[float]]:
     """Samples of the camera's path, if the frames showed it to move."""
-    visual = run.cues.visual
-    if visual is None or visual.static or not run.cues.camera_seen:
+    camera = run.recording.camera_by_frame
+    if camera is None or camera.static or not camera.measured:
         return []
-    return [
-        [int(frame), *rest]
-        for frame, *rest in run.camera.samples(_CAMERA_SAMPLES).round(5).tolist()
-    ]
+    samples = camera.samples(_CAMERA_SAMPLES).round(5).tolist()
+    return [[int(frame), *rest] for frame, *rest in samples]
 
 
-def _runs(boxes: Tracks) -> Array:
-    """(r, 3): id, first frame and last frame of each run of consecutive frames."""
-    order = np.lexsort((boxes.frames, boxes.ids))
-    ids, frames = boxes.ids[order], boxes.frames[order]
-    first = np.ones(len(ids), bool)
-    first[1:] = (np.diff(ids) != 0) | (np.diff(frames) != 1)
-    return np.column_stack([ids[first], frames[first], frames[np.roll(first, -1)]])
+def _windows(run: Run) -> list[dict[str, Any]]:
+    recording, entries = run.recording, []
+    for core, window in zip(recording.plan.cores, run.association.windows, strict=True):
+        frames, rows = recording.time_base.frames_of(core), recording.plan.rows(core)
+        place = {"first_frame": frames.start, "last_frame": frames.stop - 1}
+        figures = main_figures(window.linking, run.time_base)
+        entries.append(place | {"boxes": rows.stop - rows.start} | figures)
+    return entries
+
+
+def _runs(runs: Array) -> Array:
+    """(r, 3) runs of an id's frames, sorted, with those that follow each other made one."""
+    ids, firsts, lasts = runs[np.lexsort((runs[:, 1], runs[:, 0]))].T
+    begins = np.ones(len(ids), bool)
+    begins[1:] = (np.diff(ids) != 0) | (firsts[1:] != lasts[:-1] + 1)
+    return np.column_stack([ids[begins], firsts[begins], lasts[np.roll(begins, -1)]])
 
 
 def _questions(run: Run) -> list[dict[str, Any]]:
-    found = run.detections
+    asked = run.association.questions.take(slice(_QUESTIONS))
 
-    def place(row: int) -> dict[str, Any]:
-        return {"frame": int(found.frames[row]), "box": found.boxes[row].tolist()}
+    def places(rows: Array) -> list[dict[str, Any]]:
+        found = run.boxes.take(rows)
+        boxes = zip(found.frames.tolist(), found.boxes.tolist(), strict=True)
+        return [{"frame": frame, "box": box} for frame, box in boxes]
 
-    asked = run.linking.questions.take(slice(_QUESTIONS))
-    columns = (asked.pairs.tolist(), asked.linked.tolist(), asked.margins.tolist())
+    columns = *map(places, asked.pairs.T), asked.linked.tolist(), asked.margins.tolist()
     return [
-        {"a": place(a), "b": place(b), "linked": linked, "margin": round(margin, 4)}
-        for (a, b), linked, margin in zip(*columns, strict=True)
+        {"a": a, "b": b, "linked": linked, "margin": round(margin, 4)}
+        for a, b, linked, margin in zip(*columns, strict=True)
     ]

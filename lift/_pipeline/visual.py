@@ -2,42 +2,31 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lift._config.features import CameraSettings, ReidSettings
-from lift._data import FILLED, Array, Detections
+from lift._data import FILLED, Array, Detections, whole_frames
 from lift._features.appearance.adaptation import (
-    DIMENSIONS,
     fit_adaptation,
     fitting_sample,
     unit_rows,
 )
-from lift._features.appearance.sampling import choose_crops, nearest_embedded
-from lift._features.camera.motion import CameraMotion
-from lift._features.visual import VisualFeatures
+from lift._features.appearance.embeddings import NO_APPEARANCE, Appearance
+from lift._features.appearance.sampling import choose_crops
 from lift._io.sequences.embeddings import open_embeddings
 from lift._io.weights.hub import fetch, file_digest
 from lift._io.weights.onnx_file import is_onnx, read_onnx
 from lift._pipeline.context import Context
 
 _BLOCK = 4096  # rows of the user's embeddings in memory at a time
+_CHOICE = 200_000  # boxes among which crops are chosen at a time
 _log = logging.getLogger("lift")
 
 _Blocks = Callable[[], Iterator[Array]]
 """Streams the (k, d) raw descriptors in order, a block of rows at a time."""
-
-
-@dataclass(frozen=True)
-class _Appearance:
-    embeddings: Array  # (k, d)
-    embedded: Array  # (k,) rows of the detections
-
-
-_NO_APPEARANCE = _Appearance(np.empty((0, DIMENSIONS), np.float32), np.empty(0, np.int64))
 
 
 def visual_features(
@@ -46,28 +35,18 @@ def visual_features(
     tracklets: Array,
     reid: ReidSettings,
     camera: CameraSettings,
-) -> VisualFeatures:
-    """Embeddings and camera motion, as far as the frames and the user's files give them."""
-    scene = context.sequence.scene
+) -> tuple[Appearance, Array | None]:
+    """Embeddings, and a `MotionMeter`'s measures, as far as the frames and the user give them."""
     own_embeddings = reid.embeddings if reid.enabled else None
     embed = reid.enabled and not own_embeddings and context.sequence.frames is not None
-    appearance, motion = _NO_APPEARANCE, CameraMotion.unknown(scene.length)
+    appearance, measures = NO_APPEARANCE, None
     if own_embeddings:
         appearance = _from_file(context, own_embeddings, detections, tracklets, reid)
     if embed:
-        appearance, motion = _from_frames(context, detections, tracklets, reid, camera)
+        appearance, measures = _from_frames(context, detections, tracklets, reid, camera)
     elif context.sequence.frames is not None and camera.method != "none":
-        _, motion = _from_frames(context, detections, tracklets, None, camera)
-    return VisualFeatures(
-        embeddings=appearance.embeddings,
-        embedding_of=nearest_embedded(detections.frames, tracklets, appearance.embedded),
-        embedded=appearance.embedded,
-        shifts=motion.shifts,
-        gains=motion.gains,
-        cuts=motion.cuts,
-        static=motion.static,
-        max_speed=motion.max_speed,
-    )
+        _, measures = _from_frames(context, detections, tracklets, None, camera)
+    return appearance, measures
 
 
 def _from_frames(
@@ -76,9 +55,8 @@ def _from_frames(
     tracklets: Array,
     reid: ReidSettings | None,
     camera: CameraSettings,
-) -> tuple[_Appearance, CameraMotion]:
+) -> tuple[Appearance, Array]:
     # These import OpenCV, which a run on boxes alone does without.
-    from lift._features.camera.from_frames import camera_motion
     from lift._features.camera.meter import unknown_measures
     from lift._features.crops import crop_shape, in_view
     from lift._pipeline.chunks import ReidNetwork, plan_chunks, scan, scan_for_motion
@@ -102,7 +80,7 @@ def _from_frames(
     def descriptors() -> Iterator[Array]:
         return filter(len, (scan(chunk).descriptors for chunk in chunks))
 
-    def compute() -> tuple[_Appearance, CameraMotion, Array]:
+    def compute() -> tuple[Appearance, Array, Array]:
         context.progress("features", 0, scene.length)
         measures, readable = [unknown_measures(1)], [np.ones(1, bool)]
         for chunk, part in zip(chunks, context.spread(scan_for_motion, chunks), strict=True):
@@ -110,62 +88,63 @@ def _from_frames(
             readable.append(part.readable)
             context.progress("features", chunk.last, scene.length)
         seen = np.concatenate(readable)
-        appearance, embedded = _NO_APPEARANCE, rows[seen[detections.frames[rows]]]
+        appearance, embedded = NO_APPEARANCE, rows[seen[detections.frames[rows]]]
         if reid and len(embedded):
             appearance = _embeddings(descriptors, embedded, detections, tracklets, reid)
-        return appearance, camera_motion(np.concatenate(measures), scene), np.flatnonzero(~seen)
+        return appearance, np.concatenate(measures), np.flatnonzero(~seen)
 
     inputs = (scene, [chunk.inputs for chunk in chunks], rows, tracklets)
-    appearance, motion, unreadable = context.store.cached("features", inputs, compute)
+    appearance, measures, unreadable = context.store.cached("features", inputs, compute)
     if len(unreadable):
         _log.warning(
             "%s: %d of %d images are missing or corrupt, the first at frame %d; "
             "those frames add no appearance or camera motion",
             *(context.sequence.name, len(unreadable), scene.length, unreadable[0]),
         )
-    return appearance, motion
+    return appearance, measures
 
 
 def _from_file(
     context: Context, source: Path, detections: Detections, tracklets: Array, reid: ReidSettings
-) -> _Appearance:
-    path, table = open_embeddings(source, context.sequence)
+) -> Appearance:
+    table = open_embeddings(source, context.sequence)
 
     def blocks(rows: Array) -> Iterator[Array]:
         for start in range(0, len(rows), _BLOCK):
-            yield table[detections.rows[rows[start : start + _BLOCK]]].astype(np.float32)
+            yield table.take(detections.rows[rows[start : start + _BLOCK]])
 
-    def compute() -> _Appearance:
+    def compute() -> Appearance:
         usable = detections.rows != FILLED
         valid = [np.isfinite(b).all(axis=1) & b.any(axis=1) for b in blocks(np.flatnonzero(usable))]
         usable[usable.copy()] = np.concatenate([np.empty(0, bool), *valid])
         rows = _choose(context, detections, tracklets, usable, reid)
         if not len(rows):
-            return _NO_APPEARANCE
+            return NO_APPEARANCE
         return _embeddings(lambda: map(unit_rows, blocks(rows)), rows, detections, tracklets, reid)
 
     used = (reid.adapt, reid.interval, reid.crops_per_second, context.sequence.scene.fps)
-    inputs = (file_digest(path), used, detections, tracklets)
+    inputs = (list(map(file_digest, table.paths)), used, detections, tracklets)
     return context.store.cached("features", inputs, compute)
 
 
 def _choose(
     context: Context, detections: Detections, tracklets: Array, usable: Array, reid: ReidSettings
 ) -> Array:
-    rows, fps = np.flatnonzero(usable), context.sequence.scene.fps
-    return rows[
-        choose_crops(
-            detections.take(rows), tracklets[rows], fps, reid.interval, reid.crops_per_second
-        )
-    ]
+    chosen, fps = [np.empty(0, np.int64)], context.sequence.scene.fps
+    parts = -(-len(usable) // _CHOICE) or 1
+    for part in whole_frames(detections.frames, range(len(usable)), -(-len(usable) // parts) or 1):
+        rows = part.start + np.flatnonzero(usable[part.start : part.stop])
+        among = detections.take(rows), tracklets[rows]
+        chosen.append(rows[choose_crops(*among, fps, reid.interval, reid.crops_per_second)])
+    return np.concatenate(chosen)
 
 
 def _embeddings(
     blocks: _Blocks, embedded: Array, detections: Detections, tracklets: Array, reid: ReidSettings
-) -> _Appearance:
+) -> Appearance:
     """Reads the descriptors twice, so as to hold no more of them than a sample and a block."""
     if not reid.adapt:
-        return _Appearance(np.concatenate(list(map(unit_rows, blocks()))), embedded)
+        return Appearance(np.concatenate(list(map(unit_rows, blocks()))), embedded)
     sample = fitting_sample(tracklets[embedded])
     parts, start = [], 0
     for block in blocks():
@@ -175,4 +154,4 @@ def _embeddings(
     with threadpool_limits(1):  # BLAS rounds differently with more threads
         adapt = fit_adaptation(np.concatenate(parts), tracklets[embedded[sample]], per_frame)
         parts = [unit_rows(adapt(block)) for block in blocks()]
-    return _Appearance(np.concatenate(parts), embedded)
+    return Appearance(np.concatenate(parts), embedded)

@@ -45,10 +45,10 @@ def all_guesses(timeline: Timeline, extend: float) -> Guesses:
     """Every frame of every gap, and `extend` seconds beyond both ends of every track."""
     tracks, scene = timeline.tracks, timeline.cues.scene
     longest = _LONGEST_SECONDS * scene.fps + 1
-    before, steps = gap_frames(timeline.stretches, tracks.frames, longest)
+    before, steps = gap_frames(timeline.by_shot, tracks.frames, longest)
     later = 2 * steps > tracks.frames[before + 1] - tracks.frames[before]
     parts = [Guesses(before + later, before + ~later, tracks.frames[before] + steps)]
-    breaks = (np.diff(timeline.stretches) != 0) | (np.diff(tracks.frames) > longest)
+    breaks = (np.diff(timeline.by_shot) != 0) | (np.diff(tracks.frames) > longest)
     firsts, lasts = np.flatnonzero(np.r_[True, breaks]), np.flatnonzero(np.r_[breaks, True])
     for ends, direction, side in ((firsts, -1, 0), (lasts, 1, 1)):
         room = np.abs(

@@ -94,7 +94,7 @@ def usual_errors(guessed: GuessedBoxes) -> Values:
 @GUESSES.add
 def drift(guessed: GuessedBoxes) -> Values:
     """The way from the nearest box, and from where each side's motion leads; the camera's pan."""
-    return np.concatenate(squash(guessed.drifts, 0.3)[..., guessed.cues.axes], axis=1).T
+    return np.concatenate(squash(guessed.drifts, 0.3)[..., guessed.cues.video.axes], axis=1).T
 
 
 @GUESSES.retire
@@ -123,7 +123,7 @@ def quality(guessed: GuessedBoxes) -> Values:
         *timeline.tracks.scores[[near, guessed.far]],
         squash(seconds, 2.0),
         seen,
-        confidence / max(guessed.cues.sure_score, 0.1),
+        confidence / max(guessed.cues.video.sure_score, 0.1),
         *timeline.crowd.among(near)[:, [OVERLAP, HIDDEN]].T,
     ]
 
@@ -134,7 +134,10 @@ def room(guessed: GuessedBoxes) -> Values:
     cues, low, size = guessed.cues, guessed.boxes[:, :W], guessed.boxes[:, W:]
     ways = np.minimum(low, np.array([cues.scene.width, cues.scene.height]) - low - size) / size
     usual = np.median(box_sizes(guessed.timeline.tracks.boxes))
-    return [*squash(ways, 0.5).T[cues.axes], squash(np.log(box_sizes(guessed.boxes) / usual), 0.7)]
+    return [
+        *squash(ways, 0.5).T[cues.video.axes],
+        squash(np.log(box_sizes(guessed.boxes) / usual), 0.7),
+    ]
 
 
 @GUESSES.retire

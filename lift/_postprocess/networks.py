@@ -9,7 +9,7 @@ from lift._costs.inputs.rivals import RIVALS
 from lift._costs.inputs.table import InputTable
 from lift._costs.link_costs import LINKS
 from lift._postprocess.fill_inputs import GUESSES
-from lift._postprocess.smooth import PULLS
+from lift._postprocess.smooth import RESIDUALS
 
 INPUT_TABLES: dict[str, InputTable[Any]] = {
     "pair": PAIRS,
@@ -20,7 +20,7 @@ INPUT_TABLES: dict[str, InputTable[Any]] = {
     "link_appearance": LINK_APPEARANCE,
     "link_rivals": RIVALS,
     "node": NODES,
-    "smooth": PULLS,
+    "smooth": RESIDUALS,
     "fill": GUESSES,
 }
 REQUIRED = ("pair", "link", "node", "smooth", "fill")

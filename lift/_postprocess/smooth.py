@@ -1,4 +1,4 @@
-"""Smoothing that knows how far to trust each box.
+"""Smoothing, by as much as each box needs.
 
 Lines are fitted through each box's neighbours at several time scales. A network chooses how far to
 move the box towards them: far for a half-hidden walker, hardly at all for a dancer.
@@ -30,15 +30,15 @@ def smoothed(timeline: Timeline, network: Network) -> Tracks:
     sizes = np.tile(states[:, 2:], 2)
     for start in range(0, len(states), _BATCH):
         rows = np.arange(start, min(start + _BATCH, len(states)))
-        fits = Pulls(timeline, rows)
-        # A box never moves further than some line pulls it, so no detector's habits are imposed.
-        low, high = np.minimum(fits.pulls.min(0), 0), np.maximum(fits.pulls.max(0), 0)
-        states[rows] += np.clip(PULLS.run(network, fits) * UNIT, low, high) * sizes[rows]
+        fits = SmoothingResiduals(timeline, rows)
+        # A box never moves further than to one of the lines, so no detector's habits are imposed.
+        low, high = np.minimum(fits.residuals.min(0), 0), np.maximum(fits.residuals.max(0), 0)
+        states[rows] += np.clip(RESIDUALS.run(network, fits) * UNIT, low, high) * sizes[rows]
     return replace(timeline.tracks, boxes=cornered(states).round(3))
 
 
-class Pulls:
-    """Boxes, five lines through each, and `pulls` (5, n, 4): the way to each line, in box sizes."""
+class SmoothingResiduals:
+    """Boxes, five lines through each, and (5, n, 4) `residuals` to each line, in box sizes."""
 
     def __init__(self, timeline: Timeline, rows: Array) -> None:
         self.cues, self.timeline, self.rows = timeline.cues, timeline, rows
@@ -46,36 +46,36 @@ class Pulls:
         fits += [(centred(timeline.tracks.boxes), radius) for radius in _IMAGE_RADII]
         self.lines = np.stack([timeline.lines(s, rows, radius, _NO_RIDGE) for s, radius in fits])
         own = np.stack([states[rows] for states, _ in fits])
-        self.pulls = (self.lines[..., :4] - own) / np.tile(own[..., 2:], 2)
+        self.residuals = (self.lines[..., :4] - own) / np.tile(own[..., 2:], 2)
 
     def __len__(self) -> int:
         return len(self.rows)
 
 
-PULLS = with_video(Pulls, "jitter", "frame_rate", "pace", "shape", "camera_seen")
+RESIDUALS = with_video(SmoothingResiduals, "jitter", "frame_rate", "pace", "shape", "camera_seen")
 
 
-@PULLS.add
-def quality(fits: Pulls) -> Values:
+@RESIDUALS.add
+def quality(fits: SmoothingResiduals) -> Values:
     """The box's score, and how much other tracks overlap and hide it."""
     crowding = fits.timeline.crowd.among(fits.rows)
     return [fits.timeline.tracks.scores[fits.rows], crowding[:, OVERLAP], crowding[:, HIDDEN]]
 
 
-@PULLS.add
-def near_side(fits: Pulls) -> Values:
+@RESIDUALS.add
+def near_side(fits: SmoothingResiduals) -> Values:
     """Which way is nearer in the image: the side of a box that others hide."""
-    return np.array(SIDES[fits.cues.perspective.side], float)[:, None]
+    return np.array(SIDES[fits.cues.video.perspective.side], float)[:, None]
 
 
-@PULLS.add
-def line_quality(fits: Pulls) -> Values:
+@RESIDUALS.add
+def line_quality(fits: SmoothingResiduals) -> Values:
     """The scatter about three of the lines, and the time that three of them span."""
     lines = fits.lines
     return [*squash(lines[[1, 2, 4], :, ROUGHNESS], 0.08), *squash(lines[:3, :, SPAN], 0.5)]
 
 
-@PULLS.add
-def pulls(fits: Pulls) -> Values:
+@RESIDUALS.add
+def pulls(fits: SmoothingResiduals) -> Values:
     """The way to each line, in position and size."""
-    return np.concatenate(squash(fits.pulls, 0.3), axis=1).T
+    return np.concatenate(squash(fits.residuals, 0.3), axis=1).T

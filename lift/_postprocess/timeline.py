@@ -23,7 +23,7 @@ class Timeline:
         return cls(cues, tracks.take(np.lexsort((tracks.frames, tracks.ids))))
 
     @cached_property
-    def stretches(self) -> Array:
+    def by_shot(self) -> Array:
         """(n,) ascending labels of the parts of tracks that lie between cuts."""
         shots = self.cues.camera.shots[self.tracks.frames]
         return np.cumsum(
@@ -39,7 +39,11 @@ class Timeline:
     def crowd(self) -> Crowd:
         tracks, cues = self.tracks, self.cues
         return Crowd(
-            tracks.frames, tracks.boxes, tracks.scores, cues.scene.length, cues.perspective.side
+            tracks.frames,
+            tracks.boxes,
+            tracks.scores,
+            cues.scene.length,
+            cues.video.perspective.side,
         )
 
     @cached_property
@@ -55,7 +59,7 @@ class Timeline:
     def lines(self, states: Array, rows: Array, radius: float, ridge: float) -> Array:
         """(len(rows), 10) lines through the (n, 4) `states`, at `rows`."""
         fps, tracks = self.cues.scene.fps, self.tracks
-        paths = Trajectories.of(self.stretches, tracks.frames / fps, states, tracks.scores)
+        paths = Trajectories.of(self.by_shot, tracks.frames / fps, states, tracks.scores)
         return paths.lines(rows, max(radius, 2 / fps), ridge)
 
 

@@ -7,12 +7,13 @@ from typing import Self
 import numpy as np
 
 from lift._data import Array, Detections, GroundTruth, Scene
-from lift._features.appearance.sampling import nearest_embedded
+from lift._features.appearance.embeddings import NO_APPEARANCE, Appearance
 from lift._features.camera.from_boxes import camera_shifts
 from lift._features.camera.path import CameraPath
-from lift._features.cues import Cues, learn_cues
+from lift._features.cues import Cues
 from lift._features.motion.sure import sure_tracklets
-from lift._features.visual import VisualFeatures
+from lift._features.video_model import fit_video_model
+from lift._features.window import Window
 from lift._training.labels import Labels, label_detections
 
 _CROP_SECONDS = 0.15  # a little under `reid.interval`, so that real crops are all kept
@@ -30,13 +31,12 @@ class Clip:
     crops: Array | None = None  # (n,) each detection's embedding, or -1
 
     @classmethod
-    def of(cls, video: str, cues: Cues, truth: GroundTruth) -> Self:
-        clip = cls(
-            video, cues.scene, cues.detections, truth, label_detections(cues.detections, truth)
-        )
-        if cues.visual is not None and cues.has_appearance:
-            clip = replace(clip, embeddings=cues.visual.embeddings, crops=cues.visual.embedding_of)
-        return replace(clip, camera=cues.camera) if cues.camera_seen else clip
+    def of(cls, video: str, window: Window, truth: GroundTruth) -> Self:
+        found = window.detections
+        clip = cls(video, window.scene, found, truth, label_detections(found, truth))
+        if len(window.appearance):
+            clip = replace(clip, embeddings=window.appearance.embeddings, crops=window.embedding_of)
+        return replace(clip, camera=window.camera) if window.camera.measured else clip
 
     def changed(self, column: str, change: Callable[[Array], Array]) -> Self:
         """With that column of the detections and of the truth changed alike."""
@@ -62,26 +62,19 @@ class Clip:
         """As tracking would find them. Each detection's `rows` is its place in the clip."""
         found = replace(self.detections, rows=np.arange(len(self.detections)))
         tracklets = sure_tracklets(found, self.scene.fps)
-        camera = self.camera or CameraPath.of(
-            self.scene, camera_shifts(found, tracklets, self.scene)
-        )
-        return learn_cues(self.scene, found, tracklets, camera, self._visual(tracklets), learns)
+        if self.camera is None:
+            camera = CameraPath.of(self.scene, camera_shifts(found, tracklets, self.scene))
+        else:  # a variation may be faster than the video was
+            camera = replace(self.camera, measured=True, static=False, max_speed=np.inf)
+        window = Window.of(self.scene, found, tracklets, camera, self._appearance(tracklets))
+        return Cues(window, fit_video_model(window, learns))
 
-    def _visual(self, tracklets: Array) -> VisualFeatures | None:
+    def _appearance(self, tracklets: Array) -> Appearance:
         """Each crop goes to one of the boxes that it stands for."""
-        frames, embedded, embeddings = (
-            self.detections.frames,
-            np.empty(0, np.int64),
-            np.empty((0, 1), "f4"),
-        )
-        if self.crops is not None and self.embeddings is not None:
-            crops, embedded = np.unique(self.crops, return_index=True)
-            embedded = embedded[crops >= 0]
-            slots = frames[embedded] // max(1, int(_CROP_SECONDS * self.scene.fps))
-            embedded = np.sort(embedded[np.unique((tracklets[embedded] << 32) + slots, True)[1]])
-            embeddings = self.embeddings[self.crops[embedded]]
-        elif self.camera is None:
-            return None
-        shifts = np.full((self.scene.length + 1, 2), 0.0 if self.camera else np.nan)
-        nearest = nearest_embedded(frames, tracklets, embedded)
-        return VisualFeatures(embeddings, nearest, embedded, shifts, False, np.inf)
+        if self.crops is None or self.embeddings is None:
+            return NO_APPEARANCE
+        crops, embedded = np.unique(self.crops, return_index=True)
+        embedded = embedded[crops >= 0]
+        slots = self.detections.frames[embedded] // max(1, int(_CROP_SECONDS * self.scene.fps))
+        embedded = np.sort(embedded[np.unique((tracklets[embedded] << 32) + slots, True)[1]])
+        return Appearance(self.embeddings[self.crops[embedded]], embedded)

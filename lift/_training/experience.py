@@ -1,24 +1,22 @@
 """What tracking one clip leaves for the networks to learn from."""
 
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 
-from lift._associate.corrections.rules import Rules
-from lift._associate.detection_problem import block_edges, block_rows, detection_problem
-from lift._associate.hierarchy import link_levels
-from lift._associate.pieces import sure_pieces
+from lift._associate.corrections.constraints import RowConstraints
+from lift._associate.detection_problem import detection_edges, solve_over_detections
+from lift._associate.levels.level import Linker
+from lift._associate.levels.schedule import run_levels
 from lift._config.settings import Settings
 from lift._costs.inputs.links import LINKS, LinkGeometry
 from lift._costs.link_costs import corrected_log_odds
 from lift._costs.links import Links
 from lift._costs.network import Model
 from lift._data import Array
-from lift._features.cues import Cues
-from lift._features.surroundings import Surroundings
+from lift._features.context import TrackletContext
 from lift._features.tracklets import Tracklets
-from lift._ldp.problem import Problem, Solution, path_labels
+from lift._ldp.problem import Problem, Solution
 from lift._ldp.search.local_search import local_search
 from lift._postprocess.smooth import smoothed
 from lift._postprocess.timeline import Timeline
@@ -72,41 +70,42 @@ def experience_of(
     experience = Experience(clip.video, source, LabelledPairs.of(cues, clip.labels, rng))
     if "pair" not in model:
         return experience
-    paths, pieces = _solve_over_boxes(cues, model, settings)
-    tracklets = Tracklets.of(cues, pieces)
+    paths = solve_over_detections(
+        cues, detection_edges(cues, model, settings), local_search, settings
+    )
+    tracklets = Tracklets.of(cues, paths.tracklets)
     if "node" not in model:
-        experience.samples["node"] = node_samples(Surroundings(tracklets), clip.labels, 0)
+        experience.samples["node"] = node_samples(TrackletContext(tracklets), clip.labels, 0)
         return experience
 
-    def score(around: Surroundings, links: Links) -> Array:
+    def score(context: TrackletContext, links: Links) -> Array:
         if not len(links):
             return np.empty(0)
         geometry, targets = (
-            LinkGeometry(around, links, paths),
-            link_targets(around.tracklets, links, clip.labels),
+            LinkGeometry(context, links, paths.paths),
+            link_targets(context.tracklets, links, clip.labels),
         )
         inputs = LINKS.values(geometry)
         if network := model.get("link"):
             known = network.inputs == tuple(LINKS.functions)
             guesses = network(inputs) if known else LINKS.run(network, geometry)
-            log_odds = corrected_log_odds(around, links, guesses, model)
+            log_odds = corrected_log_odds(context.likeness, links, guesses, model)
         else:
             guesses, log_odds = (
                 None,
                 5 * np.nan_to_num(targets) - 3.5 + rng.normal(0, 1.5, len(links)),
             )
         experience.levels.append(
-            LabelledLevel.of(around.tracklets, links, inputs, targets, guesses, rng)
+            LabelledLevel.of(context.tracklets, links, inputs, targets, guesses, rng)
         )
         return log_odds
 
     nodes = []
-    for done, level in enumerate(
-        link_levels(tracklets, score, model, _solve, settings, Rules.none())
-    ):
-        if len(level.around.tracklets):
-            nodes.append(node_samples(level.around, clip.labels, done).thinned(_MOST_NODES, rng))
-        tracklets = level.result
+    linker = Linker(model, score, _solve, settings, RowConstraints.none())
+    for done, level in enumerate(run_levels(tracklets, linker)):
+        if len(level.context.tracklets):
+            nodes.append(node_samples(level.context, clip.labels, done).thinned(_MOST_NODES, rng))
+        tracklets = level.tracklets
     if nodes:
         experience.samples["node"] = Samples.concatenate(nodes)
     if len(tracklets) and "link" in model:
@@ -116,14 +115,6 @@ def experience_of(
             timeline = Timeline(timeline.cues, smoothed(timeline, model["smooth"]))
         experience.samples["fill"] = filling_samples(timeline, clip, rng)
     return experience
-
-
-def _solve_over_boxes(cues: Cues, model: Model, settings: Settings) -> tuple[Array, Array]:
-    blocks = block_rows(cues, settings)
-    load = cache(lambda block: block_edges(cues, model, blocks[block], settings))
-    blocked = detection_problem(cues, blocks, load)
-    successors = local_search(blocked.whole())
-    return path_labels(successors), sure_pieces(blocked, successors, cues.scene.fps)
 
 
 def _solve(problem: Problem) -> Solution:

@@ -14,8 +14,8 @@ from lift._costs.link_costs import scored_links, with_appearance
 from lift._costs.links import Links
 from lift._costs.network import Model
 from lift._data import Array
+from lift._features.context import TrackletContext
 from lift._features.cues import Cues
-from lift._features.surroundings import Surroundings
 from lift._features.tracklets import END, START, Tracklets
 from lift._training.labels import NOBODY, Labels, majority, same_identity
 from lift._training.samples import Samples
@@ -59,10 +59,9 @@ class LabelledLevel:
     def geometry(self) -> Samples:
         targets = self.targets
         if self.cues.camera.shots[-1]:
-            tracklets = Tracklets.of(self.cues, self.tracklet_labels)
-            targets = np.where(
-                tracklets.across_cut(self.links.tails, self.links.heads), np.nan, targets
-            )
+            shots = self.cues.camera.shots[Tracklets.of(self.cues, self.tracklet_labels).frames]
+            across = shots[END, self.links.tails] != shots[START, self.links.heads]
+            targets = np.where(across, np.nan, targets)
         return Samples.of(self.inputs, targets, self.weights, guesses=self.guesses)
 
     def appearance(self, model: Model) -> Samples:
@@ -77,8 +76,10 @@ class LabelledLevel:
 
     def _scored(self, model: Model) -> ScoredLinks:
         # A copy of the cues, so that what they work out is not kept for every level.
-        around = Surroundings(Tracklets.of(replace(self.cues), self.tracklet_labels))
-        return scored_links(around, self.links, model["link"](self.inputs.astype(np.float32)))
+        context = TrackletContext(Tracklets.of(replace(self.cues), self.tracklet_labels))
+        return scored_links(
+            context.likeness, self.links, model["link"](self.inputs.astype(np.float32))
+        )
 
 
 def link_targets(tracklets: Tracklets, links: Links, labels: Labels) -> Array:
@@ -88,9 +89,9 @@ def link_targets(tracklets: Tracklets, links: Links, labels: Labels) -> Array:
     return np.where(clear[END, tails] & clear[START, heads], same, np.nan)
 
 
-def node_samples(around: Surroundings, labels: Labels, levels_done: int) -> Samples:
+def node_samples(context: TrackletContext, labels: Labels, levels_done: int) -> Samples:
     """Targets: the share of true boxes, and whether the object is first or last seen here."""
-    tracklets, frames = around.tracklets, around.cues.detections.frames
+    tracklets, frames = context.tracklets, context.cues.detections.frames
     scored = tracklets.mean(~np.isnan(labels.hits) * 1.0)
     real = tracklets.mean(np.nan_to_num(labels.hits)) / np.where(scored > 0.5, scored, np.nan)
     count = labels.identities.max() + 2
@@ -104,7 +105,7 @@ def node_samples(around: Surroundings, labels: Labels, levels_done: int) -> Samp
     ]
     targets = np.stack([real, *np.where(who == NOBODY, np.nan, outermost)], axis=1)
     return Samples.of(
-        NODES.values(Nodes(around, levels_done)), targets, 0.1 + squash(tracklets.seconds, 1.0)
+        NODES.values(Nodes(context, levels_done)), targets, 0.1 + squash(tracklets.seconds, 1.0)
     )
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from lift._costs.inputs.appearance import MATCHES, PAIR_APPEARANCE, MatchedPairs, ScoredPairs
 from lift._costs.inputs.pairs import PAIRS, PairGeometry, affinity
 from lift._costs.network import Model
-from lift._costs.pair_costs import frame_gaps, pair_log_odds, whole_frames
+from lift._costs.pair_costs import frame_gaps, pair_log_odds
 from lift._costs.pairs import Pairs, plausible_pairs
-from lift._data import Array
+from lift._data import Array, whole_frames
 from lift._features.cues import Cues
 from lift._training.labels import Labels, same_identity
 from lift._training.samples import Samples

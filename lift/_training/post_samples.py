@@ -6,7 +6,7 @@ from lift._boxes import centred, iou
 from lift._data import Array
 from lift._postprocess.fill import all_guesses
 from lift._postprocess.fill_inputs import GUESSES, GuessedBoxes
-from lift._postprocess.smooth import PULLS, UNIT, Pulls
+from lift._postprocess.smooth import RESIDUALS, UNIT, SmoothingResiduals
 from lift._postprocess.timeline import Timeline
 from lift._training.clips import Clip
 from lift._training.labels import NOBODY, majority
@@ -23,7 +23,7 @@ def smoothing_samples(timeline: Timeline, clip: Clip, rng: np.random.Generator) 
     boxes = tracks.boxes[rows]
     errors = (centred(truth.boxes[partners[rows]]) - centred(boxes)) / np.tile(boxes[:, 2:], 2)
     bias = np.median(errors, axis=0) if len(rows) else 0
-    return Samples.of(PULLS.values(Pulls(timeline, rows)), (errors - bias) / UNIT)
+    return Samples.of(RESIDUALS.values(SmoothingResiduals(timeline, rows)), (errors - bias) / UNIT)
 
 
 def filling_samples(timeline: Timeline, clip: Clip, rng: np.random.Generator) -> Samples:

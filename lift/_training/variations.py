@@ -39,8 +39,10 @@ def varied(clip: Clip, rng: np.random.Generator, plain: bool = False) -> Clip:
     clip = refilmed(clip, zoom, roaming, not plain, rng)
     if plain or not len(clip.detections):
         return clip
-    haste = np.exp(rng.uniform(-0.25, 0.25) if rng.random() < 0.8 else rng.uniform(-0.7, 1.1))
-    clip = replace(clip, scene=replace(clip.scene, fps=max(1.0, float(clip.scene.fps * haste))))
+    time_scale = np.exp(rng.uniform(-0.25, 0.25) if rng.random() < 0.8 else rng.uniform(-0.7, 1.1))
+    clip = replace(
+        clip, scene=replace(clip.scene, fps=max(1.0, float(clip.scene.fps * time_scale)))
+    )
     if rng.random() < 0.1:
         clip = replace(clip, camera=None, embeddings=None, crops=None)
     if rng.random() < 0.08:

@@ -92,6 +92,10 @@ def _moved_on(summary: dict[str, Any], skipped: int) -> dict[str, Any]:
         return place | {"frame": place["frame"] + skipped}
 
     return {
+        "windows": [
+            window | {end: window[end] + skipped for end in ("first_frame", "last_frame")}
+            for window in summary["windows"]
+        ],
         "cuts": [frame + skipped for frame in summary["cuts"]],
         "camera": [[frame + skipped, *rest] for frame, *rest in summary["camera"]],
         "filled": [[track, a + skipped, b + skipped] for track, a, b in summary["filled"]],

@@ -64,7 +64,7 @@ def rehearse(settings: Settings, *, images: bool = False, embeddings: bool = Fal
             np.save(path, rng.normal(size=(len(boxes), 8)))
             settings = settings.model_copy(update={"reid": ReidSettings(embeddings=path)})
         sequence = sequence_from(boxes, frames, _FPS, settings.input)
-        _ = Run(Context(sequence, Store(Path(folder)), "cpu"), settings).tracks
+        Run(Context(sequence, Store(Path(folder)), "cpu"), settings).tracks()
     rehearse_solver(settings.solver.method)  # these boxes are too easy to need all of it
 
 

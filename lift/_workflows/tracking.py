@@ -1,10 +1,10 @@
 """One sequence, from its files to its result."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
 from time import perf_counter
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lift._data import Progress, Tracks
@@ -16,26 +16,27 @@ from lift._io.sequences.annotating import annotated_path, write_annotated
 from lift._io.sequences.excerpt import answers_within, tracks_in_whole
 from lift._io.sequences.inputs import load_sequence
 from lift._io.sequences.plausibility import warn_of_lone_boxes, warn_of_unused_labels
-from lift._pipeline.context import Context, Spread
+from lift._pipeline.context import Context, Spreads
 from lift._pipeline.run import Run
-from lift._pipeline.summary import summarise
+from lift._pipeline.summary import Tally, summarise
 from lift._workflows.recording import summary_in_whole
 from lift._workflows.rehearsal import compiling_for
 from lift._workflows.request import Outcome, Request, Stage
 
+_FIRST_BOXES = 10_000  # whose frames show why none was linked
 _log = logging.getLogger("lift")
 
 
-def track_sequence(request: Request, progress: Progress, spread: Spread) -> Outcome:
+def track_sequence(request: Request, progress: Progress, spreads: Spreads) -> Outcome:
     """Carry out a request. Any fault goes into the outcome, so that a batch goes on."""
     name, started = request.input.name, perf_counter()
     try:
         with threadpool_limits(1, "blas"):  # BLAS rounds differently with more threads
-            outcome = _track(request, progress, spread)
+            outcome = _track(request, progress, spreads)
     except LiftError as error:
         outcome = Outcome(name, str(error))
     except MemoryError:
-        remedy = "Use fewer --jobs, a shorter graph.horizon, or a machine with more."
+        remedy = "Use fewer --jobs, a shorter window.seconds, or a machine with more."
         outcome = Outcome(name, f"{name}: ran out of memory. {remedy}")
     except Exception as error:
         _raise_hidden_interrupt(error)
@@ -45,22 +46,25 @@ def track_sequence(request: Request, progress: Progress, spread: Spread) -> Outc
     return replace(outcome, seconds=perf_counter() - started)
 
 
-def solve_despite_ctrl_c(run: Run) -> Tracks:
-    """The run's `assigned`. The exact solver answers a Ctrl-C, also one between two problems."""
+def associate(run: Run) -> None:
+    """The stages up to association. The exact solver answers a Ctrl-C, also between problems."""
     with compiling_for(run):
-        _ = run.cues
+        _ = run.recording
         try:
-            return run.assigned
+            labels = run.association.labels
         except KeyboardInterrupt:
             if run.solver.method != "exact" or run.solver.interrupted:
                 raise
-    run.solver.interrupted = True
-    _log.warning("Interrupted: finishing with the fast solver. Press Ctrl-C again to quit.")
-    return run.assigned
+            run.solver.interrupted = True
+            _log.warning("Interrupted: finishing with the fast solver. Press Ctrl-C again to quit.")
+            labels = run.association.labels
+    sequence = run.context.sequence
+    frames = run.boxes.take(slice(_FIRST_BOXES)).frames
+    warn_of_lone_boxes(sequence.name, labels, frames, sequence.scene.fps)
 
 
 @explain_missing_library()
-def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
+def _track(request: Request, progress: Progress, spreads: Spreads) -> Outcome:
     started = perf_counter()
     progress("read", 0, 1)
     sequence = load_sequence(request.input, request.settings.input, progress)
@@ -68,22 +72,28 @@ def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
     refuse_overwriting(request.outputs, sequence.inputs)  # only loading lists YOLO's label files
     if request.outputs:
         make_folder(request.out)
-    context = Context(sequence, Store(request.work_dir), request.device, progress, spread)
+    context = Context(sequence, Store(request.work_dir), request.device, progress)
+    context = replace(context, spread=spreads.frames, spread_windows=spreads.windows)
     answers = answers_within(request.constraints, sequence)
     run, files = Run(context, request.settings, answers), request.files
     run.stopwatch.seconds["read"] = perf_counter() - started
 
     if files.problem in request.outputs:  # first, since a hard problem is the reason to export it
-        write_problem(files.problem, run.problem)
+        write_problem(files.problem, run.associator.problem())
     if files.tracks not in request.outputs:
         return Outcome(sequence.name, counts=_stage_counts(run, request.until))
-    assigned = solve_despite_ctrl_c(run)
-    tracks = run.tracks if request.until == "interpolate" else assigned
-    summary = summary_in_whole(summarise(run, tracks), sequence)
-    files.write(tracks_in_whole(tracks, sequence), summary)
-    warn_of_lone_boxes(sequence.name, run.detections, assigned)
+    associate(run)
+    tally = Tally()
+
+    def parts() -> Iterator[Tracks]:
+        for part in run.parts(finished=request.until == "interpolate"):
+            tally.add(part)
+            yield tracks_in_whole(part.tracks, sequence)
+
+    summary = files.write(parts(), lambda: summary_in_whole(summarise(run, tally), sequence))
     if request.annotate:
-        write_annotated(annotated_path(request.out, request.input), sequence, tracks)
+        rows, ids = run.boxes.source.rows[run.boxes.rows], run.association.labels + 1
+        write_annotated(annotated_path(request.out, request.input), sequence, rows, ids)
     if request.render:
         from lift._workflows.rendering import render_result
 
@@ -93,13 +103,12 @@ def _track(request: Request, progress: Progress, spread: Spread) -> Outcome:
 
 
 def _stage_counts(run: Run, stage: Stage) -> dict[str, int]:
-    counts = {"frames": run.context.sequence.scene.length, "kept": len(run.detections)}
+    counts = {"frames": run.context.sequence.scene.length, "kept": len(run.boxes)}
     if stage == "features":
-        visual = run.cues.visual
-        counts["embedded"] = len(visual.embedded) if visual else 0
+        counts["embedded"] = len(run.recording.appearance)
+        run.associator.fit_models()
     elif stage == "costs":
-        sizes = [(len(base), len(lifted)) for _, _, base, lifted in run.problem.blocks()]
-        counts["base"], counts["lifted"] = np.sum([(0, 0), *sizes], axis=0).tolist()
+        counts["base"], counts["lifted"] = run.associator.count_edges()
     return counts
 
 

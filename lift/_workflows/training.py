@@ -17,7 +17,7 @@ from lift._costs.network import Model, model_arrays
 from lift._data import Progress, no_progress
 from lift._errors import LiftError
 from lift._io.boxes.motchallenge import read_ground_truth
-from lift._io.files.store import Store, digest
+from lift._io.files.store import Store, digest, key_of
 from lift._io.sequences.inputs import Input, load_sequence
 from lift._io.weights.model_file import GENERATED, ModelCard, NetworkCard, write_model
 from lift._parallel.pool import Pool
@@ -63,7 +63,7 @@ class Training:
         Every model goes on from the generated one. That has seen no video, so what it makes of a
         sequence may teach all the models that are allowed to see the sequence.
         """
-        start = read_networks(GENERATED)[0]
+        start = read_networks(GENERATED)
         folders = Counter(item.path.parent for item in self.inputs)
         filmed = {self.video(item): item for item in reversed(self.inputs) if item.frames}
         calls = [
@@ -141,19 +141,18 @@ class Training:
 
     def _kept(self, compute: Callable[[], list[Experience]], *inputs: object) -> str:
         """The key under which the work folder holds the result."""
-        store, key = Store(self.work_dir), digest(compute, inputs, self._used_settings)
-        if store.load("train", key) is None:
-            with threadpool_limits(1, "blas"):
-                store.save("train", key, compute())
-        return key
+        with threadpool_limits(1, "blas"):
+            Store(self.work_dir).cached("train", (inputs, self._used_settings), compute)
+        return key_of(compute, (inputs, self._used_settings))
 
     def _labelled(self, item: Input) -> tuple[Run, Clip]:
         if item.ground_truth is None:
             raise LiftError(f"{item.path}: training needs labels. Put them in gt/gt.txt.")
         sequence = load_sequence(item, self.settings.input)
         run = Run(Context(sequence, Store(self.work_dir), self.device), self.settings)
-        truth = run.clock.in_ticks(people(read_ground_truth(item.ground_truth)))
-        clip = Clip.of(self.video(item), run.cues, truth) if len(truth) else None
+        truth = run.time_base.in_ticks(people(read_ground_truth(item.ground_truth)))
+        whole = run.recording.window(range(1, run.time_base.scene.length + 1))
+        clip = Clip.of(self.video(item), whole, truth) if len(truth) else None
         if clip is None or np.nansum(clip.labels.hits) < _LEAST_MATCHES:
             raise LiftError(
                 f"{item.ground_truth}: fewer than {_LEAST_MATCHES} detections match a label. "
@@ -164,14 +163,13 @@ class Training:
     def _matched(self, run: Run, clip: Clip, methods: list[str]) -> LabelledPairs:
         from lift._pipeline.matching import match_pairs
 
-        early = np.searchsorted(run.cues.times, run.cues.times[0] + _MATCHED_SECONDS)
-        pairs = LabelledPairs.of(
-            run.cues, clip.labels, np.random.default_rng(self.seed), int(early)
-        )
+        cues, found = clip.cues(self.settings.costs.learn_from_video), run.boxes.take(slice(None))
+        early = np.searchsorted(cues.times, cues.times[0] + _MATCHED_SECONDS)
+        pairs = LabelledPairs.of(cues, clip.labels, np.random.default_rng(self.seed), int(early))
         for method in methods:
             settings = self.settings.matching.model_copy(update={"method": method})
             pairs = pairs.matched(
-                method, partial(match_pairs, run.context, run.detections, settings=settings)
+                method, partial(match_pairs, run.context, found, settings=settings)
             )
         return pairs
 

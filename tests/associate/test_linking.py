@@ -1,30 +1,19 @@
 import numpy as np
 import pytest
-from box_scenes import cues_of, owners, shipped_model, walker
+from box_scenes import cues_of, linked, owners, walker
 
+from lift._associate.corrections.constraints import RowConstraints, row_constraints
 from lift._associate.corrections.questions import Decisions, questions
-from lift._associate.corrections.rules import Rules, rules_from
-from lift._associate.linking import link
-from lift._config.settings import Settings
 from lift._constraints import Constraints
-from lift._data import no_progress
 from lift._errors import LiftError
 from lift._features.tracklets import Tracklets
-from lift._features.visual import VisualFeatures
-from lift._ldp.method import Solver
 
 
-def linked(cues, rules=None, **link_settings):
-    settings = Settings.model_validate({"link": link_settings})
-    pieces, rules = cues.tracklets, rules or Rules.none()
-    return link(cues, pieces, pieces, shipped_model(), Solver(), rules, settings, no_progress)
-
-
-def rules_of(cues, *answers):
+def constraints_of(cues, *answers):
     """From `(same, row, row)`."""
     rows = np.array([answer[1:] for answer in answers])
     same, found = np.array([answer[0] for answer in answers]), cues.detections
-    return rules_from(Constraints(same, found.frames[rows], found.boxes[rows]), found)
+    return row_constraints(Constraints(same, found.frames[rows], found.boxes[rows]), found)
 
 
 def test_a_long_gap_is_bridged_only_within_the_horizon():
@@ -48,10 +37,8 @@ def test_appearance_decides_what_motion_cannot():
     plain = cues_of(*before, *after)
     piece = owners(plain, *before, *after)
     for looks in ([0, 1, 0, 1], [0, 1, 1, 0]):
-        rows, still = np.arange(len(piece)), np.zeros((211, 2))
         embeddings = np.eye(2, dtype=np.float32)[np.array(looks)[piece]]
-        visual = VisualFeatures(embeddings, rows, rows, still, True, np.inf)
-        labels = linked(cues_of(*before, *after, visual=visual)).labels
+        labels = linked(cues_of(*before, *after, looks=embeddings)).labels
         assert labels.tolist() == np.array(looks)[piece].tolist()
 
 
@@ -83,9 +70,9 @@ def test_any_consistent_constraints_are_obeyed(seed, enabled):
     truth = np.concatenate([rng.permutation(4)[:count] for count in per_frame])
     named = rng.choice(len(truth), 10, replace=False)
     pairs = [rng.choice(named, 2, replace=False) for _ in range(15)]
-    rules = rules_of(cues, *((truth[a] == truth[b], a, b) for a, b in pairs))
+    constraints = constraints_of(cues, *((truth[a] == truth[b], a, b) for a, b in pairs))
 
-    labels = linked(cues, rules, enabled=enabled).labels
+    labels = linked(cues, None, constraints, enabled=enabled).labels
     for a, b in pairs:
         assert min(labels[a], labels[b]) >= 0
         assert (labels[a] == labels[b]) == (truth[a] == truth[b])
@@ -95,7 +82,7 @@ def test_any_consistent_constraints_are_obeyed(seed, enabled):
 
 def test_a_far_constraint_keeps_the_boxes_between():
     cues = cues_of(walker([f for f in range(1, 301) if f % 50 > 5], 100))
-    labels = linked(cues, rules_of(cues, (True, 0, len(cues.detections) - 1))).labels
+    labels = linked(cues, None, constraints_of(cues, (True, 0, len(cues.detections) - 1))).labels
     assert set(labels) == {0}
 
 
@@ -110,13 +97,13 @@ def test_a_far_constraint_keeps_the_boxes_between():
 def test_contradictions_are_named(answers, message):
     cues = cues_of(walker(range(1, 6), 0), walker(range(1, 6), 500))
     with pytest.raises(LiftError, match=message):
-        rules_of(cues, *answers)
+        constraints_of(cues, *answers)
 
 
 def test_boxes_of_different_classes_cannot_be_called_the_same():
     cues = cues_of(walker([1, 2], 0), walker([3, 4], 0, kind=1))
     with pytest.raises(LiftError, match="numbered 1 join boxes of different classes"):
-        rules_of(cues, (True, 0, 3))
+        constraints_of(cues, (True, 0, 3))
 
 
 def test_the_most_doubtful_question_comes_first():
@@ -124,7 +111,7 @@ def test_the_most_doubtful_question_comes_first():
     cues = cues_of(*people)
     pairs = np.array([[87, 90], [88, 91], [89, 92]])  # across each gap
     decisions = Decisions(pairs, np.ones(3, bool), np.array([4.0, 1.0, 9.0]))
-    asked = questions(decisions, Tracklets.of(cues, owners(cues, *people)), Rules.none())
+    asked = questions(decisions, Tracklets.of(cues, owners(cues, *people)), RowConstraints.none())
     assert asked.margins.tolist() == [1, 4, 9]
 
 
@@ -132,7 +119,9 @@ def test_an_answered_question_is_not_asked_again():
     cues = cues_of(walker([*range(1, 91), *range(181, 271)], 300))
     ((a, b),) = [(a, b) for a, b in linked(cues).questions.pairs.tolist() if a <= 89 < b]
     for same in (True, False):
-        assert [a, b] not in linked(cues, rules_of(cues, (same, a, b))).questions.pairs.tolist()
+        assert [a, b] not in linked(
+            cues, None, constraints_of(cues, (same, a, b))
+        ).questions.pairs.tolist()
 
 
 def test_a_question_shows_clear_boxes_rather_than_those_at_the_break():
@@ -152,4 +141,6 @@ def test_confirming_the_result_changes_nothing(seed):
         (same, a, b)
         for same, (a, b) in zip(first.questions.linked, first.questions.pairs, strict=True)
     ]
-    assert linked(cues, rules_of(cues, *answers)).labels.tolist() == first.labels.tolist()
+    assert (
+        linked(cues, None, constraints_of(cues, *answers)).labels.tolist() == first.labels.tolist()
+    )

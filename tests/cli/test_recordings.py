@@ -163,7 +163,10 @@ def test_a_range_is_tracked_as_if_alone_and_numbered_as_in_the_whole(run, tmp_pa
 
 def test_cuts_and_the_camera_are_moved_on():
     summary = {"cuts": [5], "camera": [[1, 0.5, 0, 3, 4]], "filled": [], "questions": []}
-    assert _moved_on(summary, 10) == summary | {"cuts": [15], "camera": [[11, 0.5, 0, 3, 4]]}
+    summary["windows"] = [{"first_frame": 1, "last_frame": 9}]
+    moved = {"cuts": [15], "camera": [[11, 0.5, 0, 3, 4]]}
+    moved["windows"] = [{"first_frame": 11, "last_frame": 19}]
+    assert _moved_on(summary, 10) == summary | moved
 
 
 def test_answers_in_a_range(run, tmp_path, caplog):

@@ -70,7 +70,7 @@ def test_a_wrong_setting_names_the_nearest_right_one(assignment, message):
     [
         ("\n[solver]\nwindw = 3", "line 3: .*Did you mean solver.window"),
         ("[solver]\nmethod = exact", "not valid TOML.*line 2"),
-        ("format = 2", "line 1: format 2 .*Upgrade"),
+        ("format = 3", "line 1: format 3 .*Upgrade"),
         ('preset = "lift"', "line 1: .*Did you mean lif_t"),
     ],
 )
@@ -127,3 +127,21 @@ def test_the_command(lift):
     assert "# Frames solved together" in printed
     refused = lift("config", "--config", "acurate")
     assert (refused.exit_code, "Did you mean accurate" in refused.stderr) == (1, True)
+
+
+def test_a_horizon_of_12_is_a_horizon_like_any_other(tmp_path):
+    printed = write(tmp_path / "s.toml", describe(load_settings(None, ["link.horizon=12"])))
+    by_hand = write(tmp_path / "t.toml", "format = 1\n[link]\nhorizon = 12\n")
+    for settings in (load_settings(printed), load_settings(by_hand)):
+        assert (settings.link.horizon, settings.link.reidentify) == (12, False)
+    assert not load_settings(None, ["link.horizon=12", "link.reidentify=true"]).link.spans_the_video
+
+
+@pytest.mark.parametrize("horizon", [4, 12])
+def test_a_horizon_over_a_printed_file_turns_reidentify_off(tmp_path, horizon):
+    earlier = "format = 1\n[link]\nenabled = true\nhorizon = 12.0\nreidentify = true\n"
+    for text in (describe(Settings()), earlier):
+        printed = write(tmp_path / "s.toml", text)
+        assert load_settings(printed) == Settings()
+        link = load_settings(printed, [f"link.horizon={horizon}"]).link
+        assert (link.horizon, link.reidentify) == (horizon, False)

@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +51,7 @@ def test_a_damaged_model_is_named(track_with, tmp_path, damage, message):
     assert message in result.stderr
 
 
-def test_a_format_2_copy_tracks_as_its_original(track_with, tmp_path):
+def test_a_copy_tracks_as_its_original(track_with, tmp_path):
     write_model(tmp_path / "copy.safetensors", *read_model(STORED))
     results = []
     for model in (STORED, tmp_path / "copy.safetensors"):
@@ -88,3 +89,15 @@ def test_other_files_are_refused(track_with, tmp_path):
     assert "not a model" in track_with(path).stderr
     save_file({"a": np.zeros(1)}, path, {"lift": json.dumps({"format": 3})})
     assert "newer lift" in track_with(path).stderr
+
+
+def test_retiring_an_input_changes_nothing_for_a_model_that_names_it(
+    track_with, tmp_path, monkeypatch
+):
+    results = []
+    for retired in ({}, {"overlap": LINKS.functions["overlap"]}):
+        monkeypatch.setattr(LINKS, "retired", LINKS.retired | retired)
+        shutil.rmtree(tmp_path / "out", ignore_errors=True)
+        assert track_with("generated").exit_code == 0
+        results.append(json.loads((tmp_path / "out/boxes.json").read_text())["levels"])
+    assert results[0] == results[1]

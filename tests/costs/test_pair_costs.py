@@ -1,11 +1,8 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from box_scenes import cues_of, owners, shipped_model, walker
 
 from lift._costs.pair_costs import Matcher, frame_gaps, pair_costs
-from lift._features.visual import VisualFeatures
 
 SIDE_BY_SIDE = walker(range(1, 31), 100), walker(range(1, 31), 130, y=310)
 
@@ -37,12 +34,8 @@ def test_classes_are_never_paired():
 
 
 def test_motion_faster_than_any_matched_point_is_penalised():
-    nothing = np.empty(0, np.int64)
-    seen = VisualFeatures(np.empty((0, 4)), np.full(2, -1), nothing, np.zeros((3, 2)), True, np.inf)
-    leap = walker([1, 2], 0, speed=40)
-    free, limited = (
-        costs_of(cues_of(leap, visual=replace(seen, max_speed=speed)))[1] for speed in (np.inf, 5)
-    )
+    leap, still = walker([1, 2], 0, speed=40), np.zeros((3, 2))
+    free, limited = (costs_of(cues_of(leap, shifts=still, max_speed=s))[1] for s in (np.inf, 5))
     assert limited - free == pytest.approx([15])
 
 

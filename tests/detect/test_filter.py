@@ -3,7 +3,7 @@ import pytest
 from box_scenes import detections_of, walker
 
 from lift._config.stages import FilterSettings
-from lift._detect.filter import filter_detections, suppress
+from lift._detect.filter import suppress, surviving_rows
 from lift._detect.scores import confidences
 
 
@@ -28,9 +28,8 @@ def test_the_papers_filter_rejects_and_then_suppresses():
         walker([1], 200, score=0.4),
         walker([1], 400, score=0.6),
     )
-    kept, decision = filter_detections(found, FilterSettings(min_score=0.5, max_iou=0.6))
-    assert kept.rows.tolist() == [1, 3]
-    assert decision.endswith("of 4 boxes, 1 rejected and 1 suppressed")
+    kept, weak = surviving_rows(found, FilterSettings(min_score=0.5, max_iou=0.6))
+    assert (kept.tolist(), weak) == ([1, 3], 1)
 
 
 def test_a_suppressed_box_suppresses_no_other():

@@ -9,14 +9,16 @@ from lift._config.classes import ClassSettings
 from lift._costs.link_costs import scored_links
 from lift._costs.links import Links
 from lift._data import Detections
-from lift._features.classes import ClassEvidence, Grouping, group_classes
-from lift._features.surroundings import Surroundings
+from lift._features.classes import ClassEvidence, class_groups, find_confusions, one_box_an_object
+from lift._features.context import TrackletContext
+from lift._features.cues import Cues
 from lift._features.tracklets import Tracklets
 from lift._io.files.store import Store
 from lift._io.sequences.memory import sequence_from
 from lift._io.settings import load_settings
 from lift._pipeline.context import Context
 from lift._pipeline.run import Run
+from lift._pipeline.window_stages import window_model
 
 FRAMES = np.arange(1, 101)
 EVIDENCE = ClassSettings()
@@ -32,11 +34,12 @@ def grouped(*movers, settings=EVIDENCE):
     table = pd.concat(movers).sort_values("frame", kind="stable")
     frames, scores, classes = (table[name].to_numpy() for name in ("frame", "score", "class"))
     boxes = table[list("xywh")].to_numpy()
-    found = Detections(frames, boxes, scores, classes, np.arange(len(table)))
-    grouping = group_classes(found, 25, settings, 0.9)
-    groups = grouping.detections.classes
-    assert (grouping.classes == classes[grouping.detections.rows]).all()
-    return sorted(sorted(set(grouping.classes[groups == g])) for g in set(groups)), len(groups)
+    _, codes, counts = np.unique(classes, return_inverse=True, return_counts=True)
+    found = Detections(frames, boxes, scores, codes, np.arange(len(table)))
+    confusions = find_confusions(found, 25, settings)
+    kept = one_box_an_object(found, class_groups([confusions], counts, settings), confusions, 0.9)
+    groups, own = kept.classes, classes[kept.rows]
+    return sorted(sorted(set(own[groups == g])) for g in set(groups)), len(groups)
 
 
 def test_only_the_classes_that_one_object_takes_in_turn_are_grouped():
@@ -99,7 +102,7 @@ def weights(classes):
     count = len(classes)
     frames, zeros = np.arange(count) + 1, np.zeros(count, np.int64)
     found = Detections(frames, np.ones((count, 4)), np.ones(count), zeros, frames)
-    evidence = ClassEvidence.of(Grouping(found, classes), np.arange(count) // 32)
+    evidence = ClassEvidence.of(found, classes, np.arange(count) // 32)
     return evidence and evidence.log_odds[0]
 
 
@@ -120,13 +123,13 @@ def test_within_a_group_only_a_link_to_another_class_pays(tmp_path, mode, weighe
     after = [mover("car", FRAMES[55:], y=100.0), mover("truck", FRAMES[55:], y=200.0)]
     settings = load_settings({"classes.mode": mode})
     table = pd.concat([mover("car", FRAMES[:45], y=0.0), *after, *others])
-    cues = Run(
-        Context(sequence_from(table, None, 25, settings.input), Store(tmp_path)), settings
-    ).cues
+    run = Run(Context(sequence_from(table, None, 25, settings.input), Store(tmp_path)), settings)
+    job = run.associator.job(run.recording.plan.cores[0])
+    cues = Cues(job.window, window_model(job))
     lanes = (cues.detections.boxes[:, 1] // 100).astype(np.int64)
-    around = Surroundings(Tracklets.of(cues, np.where(lanes < 3, lanes, -1)))
+    context = TrackletContext(Tracklets.of(cues, np.where(lanes < 3, lanes, -1)))
     links = Links(np.array([0, 0]), np.array([1, 2]))
-    to_car, to_truck = scored_links(around, links, np.zeros(2)).log_odds
+    to_car, to_truck = scored_links(context.likeness, links, np.zeros(2)).log_odds
     assert to_car == 0
     assert to_truck < -2 if weighed else to_truck == 0
 

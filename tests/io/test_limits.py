@@ -49,7 +49,7 @@ def png_claiming(folder, side):
 
 def test_limits_are_refused_under_a_cap(tmp_path):
     huge = write(tmp_path / "huge.txt", "")
-    os.truncate(huge, 2**31 + 1)
+    os.truncate(huge, 2**34 + 1)
     write(tmp_path / "wide/seqinfo.ini", "imWidth=900000\nimHeight=900000")
     cases = {
         write(tmp_path / "a.txt", walker([1, 2]) + "2000000000,-1,1,1,9,9,1"): "line 3: frame 2000",
@@ -58,7 +58,7 @@ def test_limits_are_refused_under_a_cap(tmp_path):
         write(tmp_path / "d.json", "[" * 1_000_000): "limit of 32 levels",
         write(tmp_path / "e.toml", "a = " + "[" * 100_000): "limit of 32 levels",
         write(tmp_path / "f.toml", "a." * 100_000 + "a = 1"): "limit of 32 levels",
-        huge: "limit of 2,048 MB",
+        huge: "limit of 16,384 MB",
         tmp_path / "wide": "900000x900000 is past the limit",
         png_claiming(tmp_path / "large", 10_000): "10000x10000 is past the limit",
         png_claiming(tmp_path / "vast", 100_000): "limit of 80,000,000 pixels",

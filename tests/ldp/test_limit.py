@@ -20,7 +20,7 @@ from lift._ldp.exact import solver as exact
 from lift._ldp.fast import solve_fast
 from lift._ldp.flow import limited_flow
 from lift._ldp.method import Solver
-from lift._ldp.problem import END, UNUSED, Solution, path_labels
+from lift._ldp.problem import SINK, UNUSED, Solution, path_labels
 from lift._ldp.search.limit import best_paths
 from lift._ldp.search.local_search import local_search
 from lift._ldp.search.reflow import linearised_costs
@@ -91,7 +91,7 @@ def test_the_exact_solver_proves_the_optimum_unaided(cases, backend, cutting, mo
 def test_unconnected_parts_share_the_limit(method):
     edges = [(0, 3, -1), (1, 4, -3), (2, 5, -2)]
     problem = replace(make_problem([1, 1, 1, 2, 2, 2], edges, edges), max_paths=2)
-    too_many = np.array([3, 4, 5, END, END, END], np.int32)
+    too_many = np.array([3, 4, 5, SINK, SINK, SINK], np.int32)
     solution = Solver(method).solve(problem, too_many)
     assert (paths_of(solution.successors), solution.optimal) == ([[1, 4], [2, 5]], True)
 

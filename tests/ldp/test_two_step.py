@@ -10,7 +10,7 @@ from lift._ldp.adjacency import run_starts
 from lift._ldp.blocks.polish import polish
 from lift._ldp.blocks.problem import BlockedProblem
 from lift._ldp.blocks.tracklets import Tracklets
-from lift._ldp.problem import END
+from lift._ldp.problem import SINK
 from lift._ldp.search.local_search import local_search
 from lift._ldp.search.starts import flow_paths
 from lift._ldp.two_step import join_and_split, split_gains, two_step
@@ -22,7 +22,7 @@ def test_tracklet_objective_equals_detection_objective():
         problem = long_problem(rng)
         successors = flow_paths(problem)
         cut = (rng.random(len(problem)) < 0.4) | (successors < 0)
-        tracklets = Tracklets(np.where(cut, END, successors))
+        tracklets = Tracklets(np.where(cut, SINK, successors))
         contracted = tracklets.contract(in_blocks(rng, problem))
         assert len(contracted) < len(problem)
         assert tracklets.expand(tracklets.restrict(successors)).tolist() == successors.tolist()
@@ -39,7 +39,7 @@ def test_split_gains_are_what_splitting_gains():
         gains = split_gains(in_blocks(rng, problem), successors)
         for node in np.flatnonzero(successors >= 0):
             split = successors.copy()
-            split[node] = END
+            split[node] = SINK
             gain = problem.objective(successors) - problem.objective(split)
             assert gains[node] == pytest.approx(gain)
 

@@ -45,6 +45,19 @@ def test_a_worker_killed_in_a_long_video_changes_no_byte(
     assert before[doomed] not in client.run(os.getpid).values()
 
 
+def test_a_worker_killed_among_the_windows_changes_no_byte(lift, client, long_clip, tmp_path):
+    command = "track", long_clip, "--no-images", "--set", "window.seconds=3", "-o"
+    assert lift(*command, tmp_path / "one", "--jobs", 1).exit_code == 0
+    before = client.run(os.getpid)
+    doomed = min(before)
+    client.run(die_on_saving, "link", workers=[doomed])
+    result = lift(*command, tmp_path / "dask", "--scheduler", client.scheduler.address)
+    assert result.exit_code == 0, result.output
+    assert results_in(tmp_path / "dask") == results_in(tmp_path / "one")
+    client.wait_for_workers(2, timeout=120)
+    assert before[doomed] not in client.run(os.getpid).values()
+
+
 def test_a_batch_with_relative_paths_and_a_bad_sequence(
     lift, client, squares, serial, tmp_path, monkeypatch, caplog
 ):

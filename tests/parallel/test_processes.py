@@ -106,7 +106,9 @@ def test_workers_share_the_cores(monkeypatch):
 @pytest.mark.parametrize(
     ("sizes", "options", "jobs"),
     [
-        ([2**21], [], 1),
+        ([2**20], [], 1),
+        ([2**22], [], 8),
+        ([2**22], ["--solver", "exact"], 1),
         ([100] * 3, [], 1),
         ([2**20] * 3, [], 3),
         ([2**20] * 9, [], 4),
@@ -117,8 +119,11 @@ def test_workers_share_the_cores(monkeypatch):
 def test_the_number_of_jobs(lift, tmp_path, monkeypatch, sizes, options, jobs):
     for number, size in enumerate(sizes):
         (tmp_path / f"{number}.txt").write_bytes(b"\n" * size)
-    chosen = []
+    chosen, pool = [1], batch.Pool
     monkeypatch.setattr(batch, "usable_cores", lambda: 8)
-    monkeypatch.setattr(batch, "_dispatch", lambda _, n, *r: chosen.append(n) or (o for o in ()))
+    monkeypatch.setattr(batch, "_BYTES_A_PROCESS", 1)
+    monkeypatch.setattr(batch, "Pool", lambda count: chosen.append(count) or pool(count))
+    for name in ("_in_turn", "_on_workers"):
+        monkeypatch.setattr(batch, name, lambda *_: ())
     lift("track", tmp_path, "-o", tmp_path / "out", *options)
-    assert chosen == [jobs]
+    assert chosen[-1] == jobs

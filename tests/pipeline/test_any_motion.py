@@ -148,3 +148,9 @@ def test_the_summary_says_what_the_video_taught(lift, tmp_path):
     (gap,) = (gap for gap in facts["motion"][-1]["gaps"] if gap["seconds"] == 0.8)
     assert gap["move_box_sizes"] == pytest.approx(1.6, rel=0.2) and gap["miss_box_sizes"] < 0.4
     assert learned("--set", "costs.learn_from_video=false") is None
+
+
+def test_a_horizon_of_12_seconds_holds_in_a_time_lapse():
+    cell = straight([*range(1, 21), *range(24, 44)], (100, 100), (2, 0), (30, 30), 0)
+    assert tracked(cell, 1 / 5)["id"].nunique() == 1
+    assert tracked(cell, 1 / 5, link__horizon=12)["id"].nunique() == 2

@@ -1,8 +1,11 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
+from moving_scenes import table, together
 from pipeline_clips import NO_REID, artifacts, results_in, rows_of, summary_of, write_walk
+from scipy.signal import lfilter
 
 
 @pytest.fixture
@@ -20,7 +23,7 @@ def rerun(lift, long_clip, tmp_path):
 
 
 def test_only_what_changed_is_redone(rerun, tmp_path):
-    everything = {"filter", "frames", "features", "costs", "solve", "link", "interpolate"}
+    everything = {"filter", "frames", "features", "solve", "link", "interpolate"}
     assert rerun() == everything
     assert rerun() == set()
     assert rerun("--set", "post.smooth=false") == {"interpolate"}
@@ -63,3 +66,19 @@ def test_the_exported_problem_is_the_one_that_was_certified(lift, tmp_path):
     answer = json.loads(lift("solve", tmp_path / "out/walk.problem.json", "--json").stdout)
     assert answer["objective"] < 0
     assert answer["objective"] == pytest.approx(summary_of(tmp_path / "out/walk.json")["objective"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_tracks_do_not_depend_on_which_stages_were_cached(lift, tmp_path, seed):
+    """For objects that wander, the main axis of motion may change when it is fitted again."""
+    rng, frames = np.random.default_rng(seed), np.arange(1, 151)
+    speeds = lfilter([1.5], [1, -0.9], rng.normal(size=(8, 150, 2)), axis=1)
+    paths = rng.uniform(200, 600, (8, 1, 2)) + np.cumsum(speeds, axis=1)
+    scene = together(*(table(frames, path, (40, 40), who) for who, path in enumerate(paths)))
+    scene[rng.random(len(scene)) > 0.15].drop(columns="who").to_csv(tmp_path / "a.csv", index=False)
+    for out, commands in (("direct", ["track"]), ("staged", ["associate", "track"])):
+        for command in commands:
+            assert (
+                lift(command, tmp_path / "a.csv", "-o", tmp_path / out, "--fps", 10).exit_code == 0
+            )
+    assert results_in(tmp_path / "staged") == results_in(tmp_path / "direct")

@@ -23,7 +23,7 @@ from lift._io.files.store import Store
 from lift._io.sequences.sequence import Sequence
 from lift._pipeline import detector_pass, keyframes
 from lift._pipeline.context import Context
-from lift._pipeline.detection import detect, extend_visually, refine
+from lift._pipeline.detection import VisualExtension, detect, refine
 
 SETTINGS = DetectorSettings()
 
@@ -56,7 +56,9 @@ def extended(context):
     boxes = np.array([[frame, 10.0, 20, 50] for frame in frames])
     tracks = Tracks(frames, ones, boxes, ones * 1.0, ones, frames)
     camera = CameraPath.of(context.sequence.scene, np.zeros((LENGTH + 1, 2)))
-    return extend_visually(context, tracks, camera, SETTINGS, VisualSettings(extrapolate=True))
+    return VisualExtension(context, camera, SETTINGS, VisualSettings(extrapolate=True))(
+        tracks, range(1, LENGTH + 1)
+    )
 
 
 def test_detect_gives_the_confident_boxes_of_the_chosen_classes(context, looked):

@@ -33,21 +33,26 @@ def with_looks(scene, folder, distinct):
     return {"reid__embeddings": str(folder / "looks.npy")}
 
 
-def test_whoever_comes_back_is_recognised_and_the_absence_is_not_filled(visits, tmp_path):
-    tracks = tracked(visits, FPS, **with_looks(visits, tmp_path, 1))
+@pytest.mark.parametrize("window", [None, 8])
+def test_whoever_comes_back_is_recognised_and_the_absence_is_not_filled(visits, tmp_path, window):
+    tracks = tracked(visits, FPS, window__seconds=window, **with_looks(visits, tmp_path, 1))
     assert [len(ids) for ids in ids_by_object(tracks)] == [1] * 8
     assert tracks["id"].nunique() == 8
     assert not tracks[tracks["id"] == 1]["frame"].between(110, 390).any()
 
 
 @pytest.mark.parametrize("setting", [{"link__reidentify": False}, {"link__horizon": 12}])
-def test_visits_can_be_counted(visits, tmp_path, setting):
-    tracks = tracked(visits, FPS, **with_looks(visits, tmp_path, 1), **setting)
+@pytest.mark.parametrize("window", [None, 8])
+def test_visits_can_be_counted(visits, tmp_path, setting, window):
+    tracks = tracked(
+        visits, FPS, window__seconds=window, **with_looks(visits, tmp_path, 1), **setting
+    )
     assert [len(ids) for ids in ids_by_object(tracks)] == [2, 2] + [1] * 6
 
 
-def test_those_who_look_alike_are_not_taken_for_each_other(visits, tmp_path):
-    tracks = tracked(visits, FPS, **with_looks(visits, tmp_path, 0))
+@pytest.mark.parametrize("window", [None, 8])
+def test_those_who_look_alike_are_not_taken_for_each_other(visits, tmp_path, window):
+    tracks = tracked(visits, FPS, window__seconds=window, **with_looks(visits, tmp_path, 0))
     assert (tracks.groupby("id")["who"].nunique() == 1).all()
 
 

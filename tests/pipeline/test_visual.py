@@ -1,6 +1,6 @@
 import pickle
 import shutil
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -12,14 +12,20 @@ from lift._config.features import CameraSettings, ReidSettings
 from lift._config.input import InputSettings
 from lift._data import FILLED
 from lift._errors import LiftError
+from lift._features.appearance.sampling import nearest_embedded
+from lift._features.camera.from_frames import measured_path
+from lift._features.camera.meter import unknown_measures
+from lift._features.camera.path import CameraPath
 from lift._features.motion.sure import sure_tracklets
 from lift._io.boxes.motchallenge import read_ground_truth
 from lift._io.files.store import Store, digest
 from lift._io.sequences.inputs import find_inputs, load_sequence
+from lift._io.settings import load_settings
 from lift._io.weights.hub import fetch
 from lift._pipeline import chunks
 from lift._pipeline.context import Context
-from lift._pipeline.visual import visual_features
+from lift._pipeline.run import Run
+from lift._pipeline.visual import visual_features as measure
 
 NO_REID, POINTS = ReidSettings(enabled=False), CameraSettings()
 METHODS = ["points", "flow", "deepmatching"]
@@ -35,6 +41,29 @@ def short_chunks(monkeypatch):
     monkeypatch.setattr(chunks, "_FRAMES", 5)
 
 
+@dataclass(frozen=True)
+class Found:
+    embeddings: np.ndarray
+    embedded: np.ndarray
+    embedding_of: np.ndarray
+    unknown: list  # the frames whose step was not measured
+    camera: CameraPath
+    shifts: np.ndarray
+
+
+def visual_features(context, detections, tracklets, *settings):
+    """The stage's result, and what follows from it if the boxes show no motion of the camera."""
+    scene, (seen, measures) = (
+        context.sequence.scene,
+        measure(context, detections, tracklets, *settings),
+    )
+    measures = unknown_measures(scene.length + 1) if measures is None else measures
+    camera = measured_path(measures, scene, np.zeros((scene.length + 1, 2)))
+    nearest = nearest_embedded(detections.frames, tracklets, seen.embedded)
+    unknown = (np.flatnonzero(np.isnan(measures["shift"][2:, 0])) + 2).tolist()
+    return Found(seen.embeddings, seen.embedded, nearest, unknown, camera, camera.shifts(scene))
+
+
 def without_frames(context):
     return replace(context, sequence=replace(context.sequence, frames=None))
 
@@ -44,18 +73,18 @@ def without_frames(context):
 def test_a_pan_is_measured_in_full_size_pixels(tmp_path, method, scale):
     scene = walk(tmp_path, 7, pan=(-5, 2), scale=scale)
     found = visual_features(*scene, NO_REID, CameraSettings(method=method))
-    assert not found.static
+    assert not found.camera.static
     assert not found.shifts[:2].any()
     np.testing.assert_allclose(found.shifts[2:] / scale, [[-5, 2]] * 6, atol=0.15)
-    assert 5.2 < found.max_speed / scale < 11
+    assert 5.2 < found.camera.max_speed / scale < 11
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_still_camera_has_no_drift_and_people_set_the_speed(tmp_path, method):
     found = visual_features(*walk(tmp_path, 7), NO_REID, CameraSettings(method=method))
-    assert found.static
+    assert found.camera.static
     assert not found.shifts.any()
-    assert 1.8 < found.max_speed < 4
+    assert 1.8 < found.camera.max_speed < 4
 
 
 def test_a_zoom_is_not_a_still_camera(tmp_path):
@@ -66,8 +95,8 @@ def test_a_zoom_is_not_a_still_camera(tmp_path):
         images[index] = cv2.warpAffine(image, zoom, (WIDTH, HEIGHT))
     found = visual_features(context, detections, tracklets, NO_REID, POINTS)
     assert np.abs(found.shifts).max() < 0.2
-    assert not found.static
-    assert found.gains.prod() == pytest.approx(1.033, abs=1e-3)
+    assert not found.camera.static
+    assert found.camera.gains[-1] == pytest.approx(1.033, abs=1e-3)
 
 
 @pytest.mark.parametrize("first", [5, 6, 7])
@@ -75,7 +104,7 @@ def test_a_cut_is_found_on_either_side_of_a_seam(tmp_path, first):
     context, *rest = walk(tmp_path)
     images = context.sequence.frames.images
     images[first - 1 :] = [image[::-1].copy() for image in images[first - 1 :]]
-    assert visual_features(context, *rest, NO_REID, POINTS).cuts.tolist() == [first]
+    assert visual_features(context, *rest, NO_REID, POINTS).camera.cuts.tolist() == [first]
 
 
 @pytest.mark.parametrize(("trusted", "size"), [(False, (48, 96)), (True, (96, 48))])
@@ -97,8 +126,8 @@ def test_blank_or_tiny_images_leave_the_motion_unknown(tmp_path, method, shape):
     context, detections, tracklets = walk(tmp_path, 4)
     context.sequence.frames.images[:] = [np.zeros((*shape, 3), np.uint8)] * 4
     found = visual_features(context, detections, tracklets, NO_REID, CameraSettings(method=method))
-    assert np.isnan(found.shifts[2:]).all()
-    assert (found.static, found.max_speed) == (False, np.inf)
+    assert (found.unknown, found.camera.measured) == ([2, 3, 4], False)
+    assert (found.camera.static, found.camera.max_speed) == (False, np.inf)
 
 
 def test_people_are_recognised_across_broken_tracklets(tmp_path, reid):
@@ -159,7 +188,8 @@ def test_missing_images_lose_only_their_own_features(tmp_path, reid, caplog):
     context, detections, tracklets = walk(tmp_path, pan=(2, 0))
     context.sequence.frames.images[4] = None
     found = visual_features(context, detections, tracklets, reid, POINTS)
-    assert np.flatnonzero(np.isnan(found.shifts[:, 0])).tolist() == [5, 6]
+    assert found.unknown == [5, 6]
+    np.testing.assert_allclose(found.shifts[2:], [[2, 0]] * 11, atol=0.15)
     assert detections.frames[found.embedded].tolist() == [f for f in detections.frames if f != 5]
     assert tracklets[found.embedded[found.embedding_of]].tolist() == tracklets.tolist()
     assert "1 of 12 images are missing or corrupt, the first at frame 5" in caplog.text
@@ -169,7 +199,7 @@ def test_no_readable_image_gives_no_features(tmp_path, reid):
     context, detections, tracklets = walk(tmp_path, 3)
     context.sequence.frames.images[:] = [None] * 3
     found = visual_features(context, detections, tracklets, reid, POINTS)
-    assert (len(found.embeddings), set(found.embedding_of), found.static) == (0, {-1}, False)
+    assert (len(found.embeddings), set(found.embedding_of), found.camera.static) == (0, {-1}, False)
 
 
 def test_one_frame_with_a_box_out_of_view(tmp_path, reid):
@@ -245,6 +275,15 @@ def test_real_people_are_found_again_a_second_later(reference, tmp_path, monkeyp
             right.append(
                 people[later[(embeddings[later] @ embeddings[row]).argmax()]] == people[row]
             )
-    assert found.static
+    assert found.camera.static
     assert len(right) > 30
     assert np.mean(right) > 0.85
+
+
+@pytest.mark.parametrize(("pan", "filled"), [((0, 0), True), ((2, 0), False)])
+def test_the_papers_interpolation_needs_a_static_camera(tmp_path, pan, filled):
+    context, detections, _ = walk(tmp_path, pan=pan)
+    seen = detections.take(~np.isin(detections.frames, [6, 7]))
+    context = replace(context, sequence=replace(context.sequence, detections=seen))
+    settings = load_settings({"reid.enabled": False, "post.fill": "linear_if_static"})
+    assert len(Run(context, settings).tracks()) == len(detections if filled else seen)

@@ -4,9 +4,10 @@ from box_scenes import cues_of, shipped_model, walker
 
 from lift._config.stages import PostSettings
 from lift._data import FILLED
+from lift._features.camera.path import CameraPath
 from lift._features.tracklets import Tracklets
-from lift._features.visual import VisualFeatures
 from lift._postprocess.finish import finish
+from lift._postprocess.linear import interpolate_linearly
 
 
 def finished(cues, labels=None, log_odds=None, **settings):
@@ -18,36 +19,27 @@ def finished(cues, labels=None, log_odds=None, **settings):
     scripted.inputs = None
     model = shipped_model() | ({} if log_odds is None else {"fill": scripted})
     labels = np.zeros(len(cues.detections), np.int64) if labels is None else labels
-    return finish(Tracklets.of(cues, labels).tracks(), cues, model, PostSettings(**settings), 12.0)
+    tracks, everywhere = Tracklets.of(cues, labels).tracks(), (1, cues.scene.length)
+    return finish(tracks, cues, model, PostSettings(**settings), everywhere)
 
 
-def camera(shifts, count):
-    nothing = np.empty(0, np.int64)
-    return VisualFeatures(
-        np.empty((0, 4)), np.full(count, -1), nothing, shifts, not shifts.any(), np.inf
-    )
+def linear(cues):
+    tracks = Tracklets.of(cues, np.zeros(len(cues.detections), np.int64)).tracks()
+    return interpolate_linearly(tracks, np.inf, None, [], range(cues.scene.length + 1))
 
 
-@pytest.mark.parametrize("fill", ["learned", "linear"])
+@pytest.mark.parametrize("fill", [finished, linear])
 def test_a_steady_walk_is_completed_exactly(fill):
-    tracks = finished(cues_of(walker([*range(1, 21), *range(26, 46)], 10)), fill=fill)
+    tracks = fill(cues_of(walker([*range(1, 21), *range(26, 46)], 10)))
     assert tracks.boxes == pytest.approx(walker(range(1, 46), 10)[:, 1:5], abs=1e-4)
     assert tracks.frames[tracks.rows == FILLED].tolist() == [21, 22, 23, 24, 25]
-
-
-def test_the_papers_interpolation_needs_a_static_camera():
-    rows, still = walker([1, 2, 9, 10], 10), np.zeros((11, 2))
-    for shifts, boxes in ((still, 10), (still + 1, 4)):
-        assert (
-            len(finished(cues_of(rows, visual=camera(shifts, 4)), fill="linear_if_static")) == boxes
-        )
 
 
 def test_filled_boxes_follow_the_camera():
     shifts = np.zeros((46, 2))
     shifts[22], shifts[24] = (30, 0), (-30, 0)
     rows = walker([*range(1, 21), *range(26, 46)], 500, speed=0)
-    tracks = finished(cues_of(rows, visual=camera(shifts, 40)))
+    tracks = finished(cues_of(rows, shifts=shifts))
     assert tracks.boxes[20:25, 0] == pytest.approx([500, 530, 530, 500, 500])
 
 
@@ -56,7 +48,7 @@ def test_a_long_gap_with_a_turn_in_it_is_not_filled_to_the_middle():
     for rows in (there, back):
         rows[:, 1:5] += np.random.default_rng(0).normal(0, 2, (60, 4))  # a detector's jitter
     cues = cues_of(there, back)
-    assert 180 in finished(cues, fill="linear").frames
+    assert 180 in linear(cues).frames
     assert 180 not in finished(cues).frames
 
 
@@ -95,3 +87,16 @@ def test_smoothing_brings_jittery_boxes_nearer_the_truth():
         for smooth in (False, True)
     ]
     assert errors[1] < 0.6 * errors[0]
+
+
+def test_a_straight_line_counts_a_pause_as_time_and_crosses_no_cut():
+    cues = cues_of(walker([1, 4], 0, speed=30))
+    tracks, frames = Tracklets.of(cues, np.zeros(2, np.int64)).tracks(), range(5)
+    assert interpolate_linearly(tracks, 9, None, [(3, 6.0)], frames).boxes[:, 0].tolist() == [
+        30,
+        40,
+        110,
+        120,
+    ]
+    cut = CameraPath.of(cues.scene, np.zeros((5, 2)), cuts=np.array([3]))
+    assert len(interpolate_linearly(tracks, 9, cut, [], frames)) == 2

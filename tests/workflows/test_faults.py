@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 from pipeline_clips import results_in, rows_of, summary_of, write_walk
 
+from lift._associate import detection_problem
 from lift._io.files import outputs
 from lift._ldp import method
-from lift._pipeline import run
 from lift._workflows import tracking
 
 
@@ -105,7 +105,7 @@ def test_a_full_disk_at_any_write_leaves_the_earlier_result(lift, walks, tmp_pat
         assert "No space left" in result.stderr
         assert results_in(tmp_path / "out") == before
         assert not list((tmp_path / "out").rglob("*.partial"))
-    assert "a.txt: cannot write it" in result.stderr
+    assert "a.json: cannot write it" in result.stderr
     room[0] = 2
     assert lift(*command).exit_code == 0
     assert len(rows_of(tmp_path / "out/a.txt")) == 60
@@ -140,15 +140,17 @@ def pressing_ctrl_c_once(function):
 def interrupt_the_search(monkeypatch):
     solve = method.solve_within
 
-    def interrupted(problem, start, backend, clock):
-        clock.interrupted = True
-        return solve(problem, start, backend, clock)
+    def interrupted(problem, start, backend, deadline):
+        deadline.interrupted = True
+        return solve(problem, start, backend, deadline)
 
     monkeypatch.setattr(method, "solve_within", interrupted)
 
 
 def interrupt_between_searches(monkeypatch):
-    monkeypatch.setattr(run, "two_step", pressing_ctrl_c_once(run.two_step))
+    monkeypatch.setattr(
+        detection_problem, "two_step", pressing_ctrl_c_once(detection_problem.two_step)
+    )
 
 
 @pytest.mark.parametrize("interrupt", [interrupt_the_search, interrupt_between_searches])

@@ -1,10 +1,11 @@
 """The decisions that the solver was least sure of, for a person to check."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from lift._associate.corrections.rules import Rules
+from lift._associate.corrections.constraints import RowConstraints
 from lift._data import Array, Columns
 from lift._features.likeness import similarities
 from lift._features.motion.crowding import HIDDEN, OVERLAP
@@ -29,9 +30,14 @@ class Questions(Columns):
     pairs: Array  # (q, 2) rows of the detections
     linked: Array  # (q,) bool: whether they are on one track
     margins: Array  # (q,) how much the objective changes if reversed, before knock-on effects
+    ranks: Array  # (q,) ascending: the margin, less the log of the boxes at stake
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls(np.empty((0, 2), np.int64), np.empty(0, bool), np.empty(0), np.empty(0))
 
 
-def questions(decisions: Decisions, tracks: Tracklets, rules: Rules) -> Questions:
+def questions(decisions: Decisions, tracks: Tracklets, constraints: RowConstraints) -> Questions:
     """Questions on the `decisions` behind `tracks`, by the odds of a mistake times the stakes."""
     pairs, frames = decisions.pairs, tracks.cues.detections.frames
     labels = tracks.by_detection()[pairs]
@@ -45,13 +51,14 @@ def questions(decisions: Decisions, tracks: Tracklets, rules: Rules) -> Question
     gaps = np.maximum(np.diff(frames[pairs[rows]])[:, 0], 0)
     stakes = _moved(tracks, places) + gaps / 2  # about half of a gap is filled
     shown = tracks.rows[_landmarks_around(tracks, places)]
-    order = np.argsort(margins[rows] - np.log(stakes), kind="stable")
+    ranks = margins[rows] - np.log(stakes)
+    order = np.argsort(ranks, kind="stable")
     # Decisions between the same two landmarks, or the same two tracks, are one question.
     topics = np.where(linked[rows, None], shown, -1 - labels[rows])
     order = order[np.sort(np.unique(topics[order], axis=0, return_index=True)[1])]
     order = order[np.diff(frames[shown[order]])[:, 0] != 0]
-    order = order[~np.isin(shown[order], rules.anchors).all(1)]
-    return Questions(shown[order], linked[rows[order]], margins[rows[order]])
+    order = order[~np.isin(shown[order], constraints.anchors).all(1)]
+    return Questions(shown[order], linked[rows[order]], margins[rows[order]], ranks[order])
 
 
 def _moved(tracks: Tracklets, places: Array) -> Array:
@@ -86,9 +93,10 @@ def _clarity(tracks: Tracklets) -> Array:
     """For each of `tracks.rows`, how well it shows its track's object, from 0 to 1."""
     cues, crowding = tracks.cues, tracks.cues.crowding[tracks.rows]
     clarity = cues.detections.scores[tracks.rows] * (1 - crowding[:, [OVERLAP, HIDDEN]]).prod(1)
-    if cues.visual is None or not cues.has_appearance:
+    if not cues.has_appearance:
         return clarity
     # A box that has strayed onto a neighbour looks unlike the rest of its track.
-    crops = cues.visual.embedding_of[tracks.rows]
-    likeness = similarities(tracks.embeddings[WHOLE], tracks.labels, cues.visual.embeddings, crops)
+    crops = cues.window.embedding_of[tracks.rows]
+    embeddings = cues.window.appearance.embeddings
+    likeness = similarities(tracks.embeddings[WHOLE], tracks.labels, embeddings, crops)
     return clarity * np.maximum(likeness, 0)

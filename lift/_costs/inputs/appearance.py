@@ -23,8 +23,7 @@ class ScoredPairs(Scored):
     @property
     def crops(self) -> Array:
         """(2, m) the embeddings of the tails and of the heads."""
-        assert self.cues.visual is not None
-        return self.cues.visual.embedding_of[[self.pairs.tails, self.pairs.heads]]
+        return self.cues.window.embedding_of[[self.pairs.tails, self.pairs.heads]]
 
     @property
     def embedded(self) -> Array:
@@ -61,8 +60,7 @@ def pair_hidden(scored: ScoredPairs) -> Values:
 @PAIR_APPEARANCE.add
 def pair_similarity(scored: ScoredPairs) -> Values:
     """The similarity, its lead over each box's best rival, and the paper's ratio to the best."""
-    assert scored.cues.visual is not None
-    embeddings, (first, second) = scored.cues.visual.embeddings, scored.crops
+    embeddings, (first, second) = scored.cues.window.appearance.embeddings, scored.crops
     similarity = similarities(embeddings, first, embeddings, second)
     rivals, positive = scored.pairs.best_rivals(similarity, 0.0), np.maximum(similarity, 0)
     ratio = positive / np.maximum(np.maximum(positive, rivals[0]), 0.05)
@@ -91,9 +89,8 @@ def match_overlaps(matched: MatchedPairs) -> Values:
 def link_visibility(scored: ScoredLinks) -> Values:
     """The shorter and the longer time seen, the larger share hidden, and the lower score."""
     tracklets, ends = scored.tracklets, scored.ends
-    hidden = tracklets.mean(tracklets.cues.crowding[:, HIDDEN])
     seen = squash(np.sort(tracklets.seconds[ends], axis=0), 0.5)
-    return [*seen, hidden[ends].max(0), tracklets.confidence[ends].min(0)]
+    return [*seen, tracklets.hidden[ends].max(0), tracklets.confidence[ends].min(0)]
 
 
 @LINK_APPEARANCE.add
@@ -135,7 +132,7 @@ def link_span(scored: ScoredLinks) -> Values:
     tracklets, (tails, heads) = scored.tracklets, scored.ends
     last, first = tracklets.frames[END, tails], tracklets.frames[START, heads]
     return [
-        squash((first - last) / tracklets.cues.scene.fps, 15),
+        squash((first - last) / tracklets.fps, 15),
         squash(tracklets.seconds[scored.ends].min(0), 4),
         tracklets.across_cut(tails, heads),
     ]

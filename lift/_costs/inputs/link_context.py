@@ -40,11 +40,11 @@ def out_of_view(links: LinkGeometry) -> Values:
 @LINKS.each(tail=TAIL, head=HEAD)
 def exit(end: int, links: LinkGeometry) -> Values:
     """Along each axis, the way and the speed out of the image; how often tracks end there."""
-    tracklets, axes = links.tracklets, links.cues.axes
+    tracklets, axes = links.tracklets, links.cues.video.axes
     return [
         *squash(links.at_ends(tracklets.room)[end, axes], 0.5),
         *squash(links.at_ends(tracklets.outward_speeds)[end, axes], 1.0),
-        squash(links.at_ends(links.around.doors)[end], 1.0),
+        squash(links.at_ends(links.context.entry_exit_log_ratio)[end], 1.0),
     ]
 
 
@@ -59,23 +59,21 @@ def departures(links: LinkGeometry) -> Values:
 @LINKS.add
 def turnover(links: LinkGeometry) -> Values:
     """How often tracks end, how often at a border, and how steady the number of objects is."""
-    around = links.around
-    steadiness = (around.population[1:-1].mean() + 0.5) / (around.full_population + 1)
-    return np.array([squash(around.turnover, 0.15), around.border_share, steadiness])[:, None]
+    context = links.context
+    steadiness = (context.population[1:-1].mean() + 0.5) / (context.full_population + 1)
+    return np.array([squash(context.turnover, 0.15), context.border_share, steadiness])[:, None]
 
 
 @LINKS.add
 def vacancy(links: LinkGeometry) -> Values:
     """How many objects are missing from the full count, just after the tail and before the head."""
-    around = links.around
-    missing = around.full_population - around.population[links.frames + np.array([[1], [-1]])]
-    return squash(missing, 2.0)
+    return squash(links.at_ends(links.context.missing), 2.0)
 
 
 @LINKS.add
 def usual_flow(links: LinkGeometry) -> Values:
     """How far the motion that is usual in the two places misses, and how strong it is."""
-    way = links.at_ends(links.around.flow).mean(0) * links.gap
+    way = links.at_ends(links.context.flow).mean(0) * links.gap
     move = links.moves[QUICK]
     miss = np.abs(move - way) / (np.abs(move) + np.abs(way) + 0.1)
     return [miss, squash(np.abs(way), links.spreads[MOVE].max(0))]
@@ -84,9 +82,9 @@ def usual_flow(links: LinkGeometry) -> Values:
 @LINKS.each(tail=TAIL, head=HEAD)
 def neighbours(end: int, links: LinkGeometry) -> Values:
     """How near they are; how far their moves miss; whether the nearest reaches the other end."""
-    around, cues, sign = links.around, links.cues, 1 - 2 * end
-    rows, distances = (links.at_ends(table)[end] for table in around.neighbours)
-    moves, seen = around.moves(rows, links.frames[1 - end])
+    context, cues, sign = links.context, links.cues, 1 - 2 * end
+    rows, distances = (links.at_ends(table)[end] for table in context.neighbours)
+    moves, seen = context.moves(rows, links.frames[1 - end])
     weights = (rows >= 0) * (0.2 + seen) / (1 + distances)
     common = sign * (weights * moves).sum(0) / (weights.sum(0) + 1e-3) / links.unit
     own, nearest = (

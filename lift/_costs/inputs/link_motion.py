@@ -27,7 +27,9 @@ _PATH_SECONDS = (0.25, 0.8, 2.5)
 
 def _errors(links: LinkGeometry, vectors: Array, kind: slice) -> Array:
     """(2, m) the size of vectors along the video's two axes, against that kind of spread."""
-    return squash(np.abs(links.by_axis(vectors)), USUAL * links.spreads[kind][links.cues.axes])
+    return squash(
+        np.abs(links.by_axis(vectors)), USUAL * links.spreads[kind][links.cues.video.axes]
+    )
 
 
 def _turned(vectors: Array, headings: Array) -> Array:
@@ -62,7 +64,7 @@ def miss(end: int, links: LinkGeometry) -> Values:
 @LINKS.each(quick=QUICK, middle=MIDDLE, slow=SLOW)
 def line(fit: int, links: LinkGeometry) -> Values:
     """By lines of that reach: each end's miss, their mean's, and how velocity and size change."""
-    (before, after), move, axes = links.velocities[fit], links.moves[fit], links.cues.axes
+    (before, after), move, axes = links.velocities[fit], links.moves[fit], links.cues.video.axes
     growth = np.log(links.lines[fit, HEAD, W : H + 1] / links.lines[fit, TAIL, W : H + 1])
     return [
         *(squash(np.abs(move - velocity * links.gap), 0.5) for velocity in (before, after)),
@@ -87,7 +89,7 @@ def headings(links: LinkGeometry) -> Values:
 @LINKS.add
 def edges(links: LinkGeometry) -> Values:
     """Along each axis, the miss of the edge that fits better: the other may be hidden."""
-    lines, axes = links.lines[QUICK], links.cues.axes
+    lines, axes = links.lines[QUICK], links.cues.video.axes
     growth = np.abs(lines[HEAD, W : H + 1] - lines[TAIL, W : H + 1])[axes] / links.unit
     misses = np.abs(np.abs(links.by_axis(links.moves[QUICK] - links.ways[BOTH])) - growth / 2)
     return squash(misses, USUAL * links.spreads[BOTH_ENDS][axes])
@@ -120,7 +122,7 @@ def depth_motion(links: LinkGeometry) -> Values:
     """Each end's miss if growth is a steady approach, and that of a still object as one drives."""
     ratio, move = links.sizes[HEAD] / links.sizes[TAIL], links.moves[QUICK]
     ways = links.velocities[QUICK] * links.gap * np.stack([ratio, 1 / ratio])
-    scene, states = links.cues.scene, links.cues.image_states[links.rows]
+    scene, states = links.cues.scene, links.cues.window.image_states[links.rows]
     places = states[..., 0] - scene.width / 2 + 1j * (states[..., 1] - scene.height / 2)
     places /= np.sqrt(states[..., W] * states[..., H])  # the same for as long as it stands still
     radial = _turned(places[HEAD] - places[TAIL], places.sum(0))
@@ -147,7 +149,7 @@ def third_boxes(links: LinkGeometry) -> Values:
 def whole_tracklets(links: LinkGeometry) -> Values:
     """How the two differ as wholes: in size, with and without perspective, place, score, speed."""
     tail, head = links.tracklets.traits[links.members].transpose(0, 2, 1)
-    apart, axes = np.abs(head - tail), links.cues.axes
+    apart, axes = np.abs(head - tail), links.cues.video.axes
     return [
         *squash(apart[:2][axes], 0.1),
         *squash(apart[2:4][axes], 0.1),

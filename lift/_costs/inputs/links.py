@@ -9,13 +9,14 @@ from lift._costs.inputs.table import Values, squash
 from lift._costs.inputs.video import with_video
 from lift._costs.links import Links
 from lift._data import Array
+from lift._features.context import TrackletContext
 from lift._features.motion.crowding import HIDDEN, OUTSCORED, OVERLAP
 from lift._features.motion.lines import ROUGHNESS, VX, VY, W
 from lift._features.motion.model import BOTH_ENDS, MOVE, ONE_END
-from lift._features.surroundings import Surroundings
 from lift._features.tracklets import END, MIDDLE, QUICK, START
 
 TAIL, HEAD = 0, 1
+_ENDS = np.array([[END], [START]])  # of the tail's tracklet and the head's
 
 
 class LinkGeometry:
@@ -24,8 +25,8 @@ class LinkGeometry:
     Arrays of (2, ..., m) go by TAIL and HEAD. Vectors are x + iy, in box sizes.
     """
 
-    def __init__(self, around: Surroundings, links: Links, paths: Array) -> None:
-        self.around, self.tracklets, self.cues = around, around.tracklets, around.cues
+    def __init__(self, context: TrackletContext, links: Links, paths: Array) -> None:
+        self.context, self.tracklets, self.cues = context, context.tracklets, context.cues
         self.paths, self.members = paths, np.stack([links.tails, links.heads])
         self.rows = self.at_ends(self.tracklets.ends)
         self.frames = self.cues.detections.frames[self.rows]
@@ -36,13 +37,13 @@ class LinkGeometry:
         return len(self.gap)
 
     def at_ends(self, table: Array) -> Array:
-        """(2, ..., m) from a (2, t, ...) table by START and END."""
-        both = table[END, self.members[TAIL]], table[START, self.members[HEAD]]
-        return np.stack([np.moveaxis(side, 0, -1) for side in both])
+        """(2, m) or (2, k, m), from a (2, t) or (2, t, k) table by START and END."""
+        both = table[_ENDS, self.members]
+        return both if both.ndim == 2 else np.ascontiguousarray(both.swapaxes(1, 2))
 
     def by_axis(self, vectors: Array) -> Array:
         """(2, m) the parts of vectors along the video's main axis, and along the other."""
-        return np.stack([vectors.real, vectors.imag])[self.cues.axes]
+        return np.stack([vectors.real, vectors.imag])[self.cues.video.axes]
 
     @cached_property
     def lines(self) -> Array:
@@ -87,7 +88,7 @@ class LinkGeometry:
         """(2, m) the pixels by which the camera moved the tail's place during the gap."""
         cues, rows = self.cues, self.rows[TAIL]
         later = centres(cues.camera.seen(self.frames[HEAD], cues.states[rows]))
-        return (later - cues.image_states[rows, :W]).T
+        return (later - cues.window.image_states[rows, :W]).T
 
 
 LINKS = with_video(LinkGeometry)
@@ -102,7 +103,7 @@ def gap(links: LinkGeometry) -> Values:
 @LINKS.add
 def usual_errors(links: LinkGeometry) -> Values:
     """The gap in frames and on a very long scale; how far objects move in it, and motion errs."""
-    spreads = [links.spreads[kind][links.cues.axes[0]] for kind in (MOVE, ONE_END, BOTH_ENDS)]
+    spreads = [links.spreads[kind][links.cues.video.axes[0]] for kind in (MOVE, ONE_END, BOTH_ENDS)]
     return [squash(links.steps, 2), squash(links.gap, 15), *np.log(spreads) / 3]
 
 
@@ -122,7 +123,7 @@ def tracklet(end: int, links: LinkGeometry) -> Values:
         squash(tracklets.seconds[members], 0.5),
         squash(tracklets.seconds[members], 5.0),
         squash(tracklets.sizes[members], 2),
-        tracklets.confidence[members] / links.cues.sure_score,
+        tracklets.confidence[members] / links.cues.video.sure_score,
         tracklets.reliability[members],
     ]
 
@@ -132,7 +133,7 @@ def box(end: int, links: LinkGeometry) -> Values:
     """The score, crowding and size of the box at the gap, and the roughness that leads to it."""
     cues, rows = links.cues, links.rows[end]
     return [
-        cues.detections.scores[rows] / cues.sure_score,
+        cues.detections.scores[rows] / cues.video.sure_score,
         *cues.crowding[rows][:, [OVERLAP, HIDDEN, OUTSCORED]].T,
         squash(cues.log_sizes[rows], 0.7),
         squash(links.lines[MIDDLE, end, ROUGHNESS], 3 * cues.motion.jitter),
@@ -155,4 +156,4 @@ def same_path(links: LinkGeometry) -> Values:
 @LINKS.add
 def same_tracklet(links: LinkGeometry) -> Values:
     """Whether the two boxes at the gap lie on one sure tracklet."""
-    return np.equal(*links.cues.tracklets[links.rows])
+    return np.equal(*links.cues.window.tracklets[links.rows])

@@ -4,8 +4,8 @@ import numpy as np
 
 from lift._costs.inputs.table import Values, squash
 from lift._costs.inputs.video import with_video
+from lift._features.context import TrackletContext
 from lift._features.motion.lines import ROUGHNESS, H, W, box_sizes
-from lift._features.surroundings import Surroundings
 from lift._features.tracklets import END, MIDDLE, START
 
 REAL, STARTS, ENDS = range(3)  # the network's outputs
@@ -14,8 +14,8 @@ REAL, STARTS, ENDS = range(3)  # the network's outputs
 class Nodes:
     """The tracklets that enter a level."""
 
-    def __init__(self, around: Surroundings, levels_done: int) -> None:
-        self.around, self.cues, self.tracklets = around, around.cues, around.tracklets
+    def __init__(self, context: TrackletContext, levels_done: int) -> None:
+        self.context, self.cues, self.tracklets = context, context.cues, context.tracklets
         self.levels_done = levels_done
 
     def __len__(self) -> int:
@@ -27,7 +27,7 @@ NODES = with_video(Nodes)
 
 @NODES.add
 def levels_done(nodes: Nodes) -> Values:
-    """How many levels have run. A scrap is the more suspect, the more found nothing for it."""
+    """How many levels have run. A tracklet that is still unlinked after many is likelier false."""
     return nodes.levels_done / (nodes.levels_done + 1)
 
 
@@ -53,8 +53,8 @@ def scores(nodes: Nodes) -> Values:
     return [
         tracklets.confidence,
         np.maximum.reduceat(scores[tracklets.rows], tracklets.bounds[:-1]),
-        tracklets.confidence - scores.mean(),
-        tracklets.mean(1.0 * (scores > 0.7 * nodes.cues.sure_score)),
+        tracklets.confidence - nodes.cues.video.mean_score,
+        tracklets.mean(1.0 * (scores > 0.7 * nodes.cues.video.sure_score)),
     ]
 
 
@@ -67,14 +67,14 @@ def crowding(nodes: Nodes) -> Values:
 @NODES.add
 def reliability(nodes: Nodes) -> Values:
     """How often boxes of its scores last in this video; its score against a plainly seen one's."""
-    return [nodes.tracklets.reliability, nodes.tracklets.confidence / nodes.cues.sure_score]
+    return [nodes.tracklets.reliability, nodes.tracklets.confidence / nodes.cues.video.sure_score]
 
 
 @NODES.add
 def size(nodes: Nodes) -> Values:
     """Its size against the video's and against its place's, and how unusual its shape is."""
     cues, mean = nodes.cues, nodes.tracklets.mean
-    shape = mean(np.log(cues.states[:, W] / cues.states[:, H])) - cues.log_aspect
+    shape = mean(np.log(cues.states[:, W] / cues.states[:, H])) - cues.video.log_aspect
     sizes = mean(cues.log_sizes), mean(cues.size_excess)
     return [*squash(np.array(sizes), 0.5), squash(np.abs(shape), 0.3)]
 
@@ -90,25 +90,24 @@ def travel(nodes: Nodes) -> Values:
         squash(tracklets.traits[:, -1], 0.5 * motion.speed),
         squash(lines[..., ROUGHNESS].mean(0), 3 * motion.jitter),
         squash(tracklets.seconds, 5.0),
-        squash(nodes.around.company, 1.0),
+        squash(nodes.context.company, 1.0),
     ]
 
 
 @NODES.each(start=START, end=END)
 def exit(end: int, nodes: Nodes) -> Values:
     """The way and the speed out of the image; how often tracks end there; the nearest neighbour."""
-    tracklets, around, axes = nodes.tracklets, nodes.around, nodes.cues.axes
-    missing = around.full_population - around.population[tracklets.frames[end] + 2 * end - 1]
+    tracklets, context, axes = nodes.tracklets, nodes.context, nodes.cues.video.axes
     return [
         *squash(tracklets.room[end].T[axes], 0.5),
         *squash(tracklets.outward_speeds[end].T[axes], 1.0),
-        squash(around.doors[end], 1.0),
-        squash(missing, 2.0),
-        1 / (1 + around.neighbours[1][end, :, 0]),
+        squash(context.entry_exit_log_ratio[end], 1.0),
+        squash(context.missing[end], 2.0),
+        1 / (1 + context.neighbours[1][end, :, 0]),
     ]
 
 
 @NODES.add
 def turnover(nodes: Nodes) -> Values:
     """How often the video's tracks end, and how often at a border."""
-    return np.array([squash(nodes.around.turnover, 0.15), nodes.around.border_share])[:, None]
+    return np.array([squash(nodes.context.turnover, 0.15), nodes.context.border_share])[:, None]

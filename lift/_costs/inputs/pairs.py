@@ -71,7 +71,7 @@ def gap(pairs: PairGeometry) -> Values:
 @PAIRS.add
 def usual_errors(pairs: PairGeometry) -> Values:
     """The gap in frames; how far objects move in it, and how far their motion misses."""
-    spreads, axis = pairs.spreads, pairs.cues.axes[0]
+    spreads, axis = pairs.spreads, pairs.cues.video.axes[0]
     return [1 / pairs.pairs.gaps, *(squash(spreads[k][axis], 0.3) for k in (MOVE, ONE_END))]
 
 
@@ -97,7 +97,7 @@ def crowding(pairs: PairGeometry) -> Values:
 @PAIRS.add
 def overlaps(pairs: PairGeometry) -> Values:
     """Intersection over union without the camera's motion, and with it."""
-    both = (pairs.tail, pairs.head), pairs.at_ends(pairs.cues.image_states)
+    both = (pairs.tail, pairs.head), pairs.at_ends(pairs.cues.window.image_states)
     return [iou_apart(head[:W] - tail[:W], tail[W:], head[W:]) for tail, head in both]
 
 
@@ -106,7 +106,7 @@ def move(pairs: PairGeometry) -> Values:
     """Along each axis, the move of the centre and of the edge that moves less."""
     centre, usual = np.abs(pairs.move), pairs.unit * pairs.spreads[MOVE] * USUAL
     edge = np.abs(centre - np.abs(pairs.growth) / 2)
-    return [row for way in (centre, edge) for row in squash(way, usual)[pairs.cues.axes]]
+    return [row for way in (centre, edge) for row in squash(way, usual)[pairs.cues.video.axes]]
 
 
 @PAIRS.add
@@ -114,20 +114,20 @@ def misses(pairs: PairGeometry) -> Values:
     """How far each box's motion misses the other along each axis, and the change of velocity."""
     change = np.abs(pairs.lines[1, VX : VY + 1] - pairs.lines[0, VX : VY + 1]).sum(0)
     swerve = squash(change, pairs.unit * pairs.spreads[SWERVE] * USUAL)
-    return [*squash(np.abs(pairs.misses), USUAL)[:, pairs.cues.axes].reshape(4, -1), swerve]
+    return [*squash(np.abs(pairs.misses), USUAL)[:, pairs.cues.video.axes].reshape(4, -1), swerve]
 
 
 @PAIRS.add
 def growth(pairs: PairGeometry) -> Values:
     """The change of size along each axis, and of area, which a turn leaves alone."""
     area = np.abs((pairs.growth / pairs.size).sum(0)) / (2 * pairs.spreads[AREA])
-    return [*squash(pairs.growths, USUAL)[pairs.cues.axes], squash(area, USUAL)]
+    return [*squash(pairs.growths, USUAL)[pairs.cues.video.axes], squash(area, USUAL)]
 
 
 @PAIRS.add
 def same_tracklet(pairs: PairGeometry) -> Values:
     """Whether the two lie on one sure tracklet."""
-    return np.equal(*pairs.cues.tracklets[pairs.rows])
+    return np.equal(*pairs.cues.window.tracklets[pairs.rows])
 
 
 @PAIRS.add

@@ -40,15 +40,13 @@ def free_rivals(scored: ScoredLinks) -> Values:
 @RIVALS.add
 def comings_and_goings(scored: ScoredLinks) -> Values:
     """How often tracks end, and at a border; each end's way to one, and who is missing there."""
-    around, tracklets, ones = scored.around, scored.tracklets, np.ones(len(scored))
+    tracklets, ones = scored.tracklets, np.ones(len(scored))
     ends = [1, 0], scored.ends.T
-    frames, room = tracklets.frames[ends].T, tracklets.room.min(-1)[ends].T
-    missing = around.full_population - around.population[frames + np.array([[1], [-1]])]
     return [
-        squash(around.turnover, 0.15) * ones,
-        around.border_share * ones,
-        *squash(room, 0.5),
-        *squash(missing, 2.0),
+        squash(tracklets.turnover, 0.15) * ones,
+        tracklets.border_share * ones,
+        *squash(tracklets.room[ends].T, 0.5),
+        *squash(tracklets.missing[ends].T, 2.0),
     ]
 
 

@@ -8,8 +8,7 @@ from lift._costs.inputs.table import Values, squash
 from lift._costs.links import Links, gap_seconds
 from lift._data import Array
 from lift._features.likeness import Likeness
-from lift._features.surroundings import Surroundings
-from lift._features.tracklets import Tracklets
+from lift._features.summaries import Summaries
 
 
 @dataclass(frozen=True)
@@ -24,16 +23,14 @@ class Scored:
 
 @dataclass(frozen=True)
 class ScoredLinks(Scored):
-    around: Surroundings
+    """The networks that correct links see only summaries, so they also serve across windows."""
+
+    likeness: Likeness
     links: Links
 
     @property
-    def tracklets(self) -> Tracklets:
-        return self.around.tracklets
-
-    @property
-    def likeness(self) -> Likeness:
-        return self.around.likeness
+    def tracklets(self) -> Summaries:
+        return self.likeness.tracklets
 
     @property
     def ends(self) -> Array:

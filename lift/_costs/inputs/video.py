@@ -1,4 +1,4 @@
-"""Inputs that describe the whole video, as it has shown itself. Every network may take them."""
+"""Inputs from the model of the video. Every network may take them."""
 
 from typing import Protocol, TypeVar
 
@@ -43,7 +43,7 @@ def frame_rate(items: InVideo) -> Values:
 @VIDEO.add
 def pace(items: InVideo) -> Values:
     """How fast objects move, and how much of a move their velocity leaves open, soon and later."""
-    motion, axis = items.cues.motion, items.cues.axes[0]
+    motion, axis = items.cues.motion, items.cues.video.axes[0]
     spreads = [motion.typical(seconds) for seconds in (0.25, 1.0)]
     unexplained = [squash(s[ONE_END][axis] / s[MOVE][axis], 0.6) for s in spreads]
     return np.array([squash(motion.speed, 1.5), *unexplained])[:, None]
@@ -53,8 +53,11 @@ def pace(items: InVideo) -> Values:
 def shape(items: InVideo) -> Values:
     """How one-sided the motion is; the usual box's length along it; how much boxes change."""
     cues = items.cues
-    spreads, lengthwise = cues.motion.typical(0.5), cues.log_aspect * (1 - 2 * cues.axes[0])
-    main, other = spreads[MOVE][cues.axes]
+    spreads, lengthwise = (
+        cues.motion.typical(0.5),
+        cues.video.log_aspect * (1 - 2 * cues.video.axes[0]),
+    )
+    main, other = spreads[MOVE][cues.video.axes]
     columns = [
         squash(other / main, 0.5),
         squash(lengthwise, 0.7),
@@ -67,26 +70,26 @@ def shape(items: InVideo) -> Values:
 def scene(items: InVideo) -> Values:
     """How plain the perspective is, how many objects a frame shows, and how much they overlap."""
     cues = items.cues
-    crowd = squash(len(cues.strong) / cues.scene.length, 8), squash(cues.mean_overlap, 0.15)
-    return np.array([cues.perspective.strength, *crowd])[:, None]
+    crowd = squash(cues.video.density, 8), squash(cues.video.mean_overlap, 0.15)
+    return np.array([cues.video.perspective.strength, *crowd])[:, None]
 
 
 @VIDEO.add
 def evidence(items: InVideo) -> Values:
-    """How much the video has taught of its motion, against the prior."""
+    """How many pairs of boxes the motion was fitted on."""
     return squash(items.cues.motion.pairs, 60)
 
 
 @VIDEO.add
 def camera_seen(items: InVideo) -> Values:
     """Whether the camera's motion was measured in the frames, not guessed from boxes."""
-    return float(items.cues.camera_seen)
+    return float(items.cues.camera.measured)
 
 
 @VIDEO.add
 def weak_share(items: InVideo) -> Values:
     """The share of boxes that score far below a plainly seen object."""
-    return squash(items.cues.weak_share, 0.05)
+    return squash(items.cues.video.weak_share, 0.05)
 
 
 @VIDEO.retire

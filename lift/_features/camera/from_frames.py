@@ -1,11 +1,13 @@
 """The camera's motion, the cuts and the fastest motion in view, from the frames' measures."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lift._data import Array, Scene
 from lift._features.camera.cuts import find_cuts
-from lift._features.camera.motion import CameraMotion
+from lift._features.camera.path import CameraPath
 
 # A still camera, in shares of the image's longer side:
 _STILL_FRAME = 0.0005  # the background moves less than this in nine frames of ten
@@ -13,8 +15,8 @@ _STILL_SPAN = 0.005  # and never adds up to this within `_SPAN` seconds
 _SPAN = 2.0
 
 
-def camera_motion(measures: Array, scene: Scene) -> CameraMotion:
-    """The camera's motion, from a `MotionMeter`'s (length + 1,) measures."""
+def measured_path(measures: Array, scene: Scene, guessed: Array) -> CameraPath:
+    """From a `MotionMeter`'s (length + 1,) measures, and the shifts `guessed` from the boxes."""
     cuts = find_cuts(measures["change"], measures["unexplained"], scene.fps)
     shifts, gains = measures["shift"].copy(), measures["gain"].copy()
     gains[np.isnan(gains)] = 1
@@ -23,7 +25,19 @@ def camera_motion(measures: Array, scene: Scene) -> CameraMotion:
     static = _stands_still(shifts, gains, scene)
     if static:
         shifts[:], gains[:] = 0, 1
-    return CameraMotion(shifts, gains, cuts, static, _fastest(np.delete(measures["fastest"], cuts)))
+    known = np.isfinite(shifts[:, 0])
+    measured = bool(known[2:].any())
+    if known.mean() < 0.5 or not measured:
+        shifts = np.where(known[:, None], shifts, guessed)
+    elif not known.all():  # a crowd has hidden the background for a moment
+        frames = np.arange(len(shifts))
+        shifts = np.column_stack([np.interp(frames, frames[known], s) for s in shifts[known].T])
+    return replace(
+        CameraPath.of(scene, shifts, gains, cuts),
+        measured=measured,
+        static=static,
+        max_speed=_fastest(np.delete(measures["fastest"], cuts)),
+    )
 
 
 def _fastest(speeds: Array) -> float:

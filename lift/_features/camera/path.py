@@ -1,6 +1,6 @@
-"""Where the camera points in each frame, and boxes as a still camera would have seen them."""
+"""The camera's motion through a video, and boxes as a still camera would have seen them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Self
 
@@ -20,6 +20,9 @@ class CameraPath:
     gains: Array  # (length + 1,) complex: zoom and roll
     offsets: Array  # (length + 1,) complex
     shots: Array  # (length + 1,) int: the number of cuts up to each frame
+    measured: bool = False  # in the frames, not guessed from the boxes
+    static: bool = False  # the frames show that the camera stands still
+    max_speed: float = np.inf  # pixels a frame: nothing was seen to move faster
 
     @classmethod
     def of(
@@ -64,11 +67,17 @@ class CameraPath:
 
     def held_still(self) -> Self:
         """With the cuts alone."""
-        return type(self)(np.ones_like(self.gains), np.zeros_like(self.offsets), self.shots)
+        return replace(self, gains=np.ones_like(self.gains), offsets=np.zeros_like(self.offsets))
 
-    def take(self, frames: Array) -> Self:
+    def take(self, frames: Array | slice) -> Self:
         """The path of a video made of these frames."""
-        return type(self)(self.gains[frames], self.offsets[frames], self.shots[frames])
+        gains, offsets, shots = self.gains[frames], self.offsets[frames], self.shots[frames]
+        return replace(self, gains=gains, offsets=offsets, shots=shots)
+
+    @property
+    def cuts(self) -> Array:
+        """The frames that begin a new shot."""
+        return np.flatnonzero(np.diff(self.shots)) + 1
 
     def steadied(self, frames: Array, boxes: Array) -> Array:
         """(n, 4) centred states of the boxes, as a still camera would have seen them."""

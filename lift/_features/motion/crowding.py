@@ -3,8 +3,9 @@
 import numpy as np
 
 from lift._boxes import shared_length
-from lift._data import Array, frame_starts
+from lift._data import Array
 from lift._features.motion.perspective import SIDES
+from lift._frame_index import FrameIndex, first_place
 from lift._kernel import kernel
 
 # Columns of `Crowd.around` and `Crowd.among`.
@@ -20,11 +21,10 @@ class Crowd:
     """
 
     def __init__(self, frames: Array, boxes: Array, scores: Array, length: int, near: str) -> None:
-        order = np.argsort(frames, kind="stable")
-        self._places, self._frames = np.argsort(order), frames[order]
         x, y = SIDES[near]
-        starts = frame_starts(self._frames, length)
-        self._indexed = starts, boxes[order], scores[order], float(x), float(y)
+        self._frames, self._boxes = frames, np.ascontiguousarray(boxes)
+        index = FrameIndex.of(frames, boxes[:, 0], boxes[:, 2], length)
+        self._indexed = index, self._boxes, np.ascontiguousarray(scores), float(x), float(y)
 
     def around(self, frames: Array, boxes: Array) -> Array:
         """For boxes that are not of the crowd."""
@@ -32,22 +32,28 @@ class Crowd:
 
     def among(self, rows: Array) -> Array:
         """For the crowd's own."""
-        own = self._places[rows]
-        return _crowding(self._frames[own], self._indexed[1][own], own, *self._indexed)
+        return _crowding(self._frames[rows], self._boxes[rows], rows, *self._indexed)
 
 
 @kernel
 def _crowding(
     frames: Array, boxes: Array, own_rows: Array,
-    starts: Array, others: Array, scores: Array,
+    index: FrameIndex, others: Array, scores: Array,
     near_x: float, near_y: float,
 ) -> Array:  # fmt: skip
     result = np.zeros((len(frames), 3))
     for i in range(len(frames)):
         x, y, w, h = boxes[i, 0], boxes[i, 1], boxes[i, 2], boxes[i, 3]
-        visible = 1.0
-        for j in range(starts[frames[i]], starts[frames[i] + 1]):
+        visible, frame = 1.0, frames[i]
+        for place in range(
+            first_place(index, frame, x - index.extents[frame]), index.starts[frame + 1]
+        ):
+            j = index.rows[place]
+            if others[j, 0] > x + w:
+                break
             other_w, other_h = others[j, 2], others[j, 3]
+            if others[j, 1] > y + h or others[j, 1] + other_h < y:
+                continue
             shared = shared_length(others[j, 0] - x + (other_w - w) / 2, w, other_w)
             if shared == 0 or j == own_rows[i]:
                 continue

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from lift._data import Array
-from lift._kernel import kernel
+from lift._kernel import inner_kernel, kernel
 
 SLOPE_RIDGE = 0.004  # (box jitter / a walker's speed)^2, in s^2: two boxes tell little of speed
 _LEAST_WEIGHT = 0.1
@@ -14,6 +14,7 @@ _LEAST_WEIGHT = 0.1
 # Columns of a line. The first eight hold centre x, centre y, width and height, twice.
 X, Y, W, H, VX, VY, VW, VH, ROUGHNESS, SPAN = range(10)
 BEFORE, AROUND, AFTER = -1, 0, 1
+_Sums = tuple[float, float, float]  # of weighted changes, of those times the time, and of squares
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Trajectories:
     labels: Array
     times: Array
     states: Array  # (n, 4)
-    weights: Array  # (n,) the say that each has in a line
+    weights: Array  # (n,) the weight of each in a line
 
     @classmethod
     def of(cls, labels: Array, times: Array, states: Array, scores: Array) -> Self:
@@ -60,18 +61,20 @@ def _fit_lines(
             if times[last + 1] - times[row] >= after:
                 break
             last += 1
-        scatter = 0.0
+        total = time_sum = time_squares = scatter = 0.0
+        x = y = w = h = (0.0, 0.0, 0.0)
+        for other in range(first, last + 1):
+            dt = times[other] - times[row]
+            weight = weights[other] * (1 - abs(dt) * fade)
+            total += weight
+            time_sum += weight * dt
+            time_squares += weight * dt * dt
+            x = _added(x, weight, dt, states[other, X] - states[row, X])
+            y = _added(y, weight, dt, states[other, Y] - states[row, Y])
+            w = _added(w, weight, dt, states[other, W] - states[row, W])
+            h = _added(h, weight, dt, states[other, H] - states[row, H])
         for k in range(4):
-            total = time_sum = time_squares = changes = products = squares = 0.0
-            for other in range(first, last + 1):
-                dt, change = times[other] - times[row], states[other, k] - states[row, k]
-                weight = weights[other] * (1 - abs(dt) * fade)
-                total += weight
-                time_sum += weight * dt
-                time_squares += weight * dt * dt
-                changes += weight * change
-                products += weight * change * dt
-                squares += weight * change * change
+            changes, products, squares = (x, y, w, h)[k]
             covariance = products - changes * time_sum / total
             slope = covariance / (time_squares - time_sum * time_sum / total + ridge)
             lines[index, k] = states[row, k] + (changes - slope * time_sum) / total
@@ -83,6 +86,12 @@ def _fit_lines(
                 lines[index, k] = states[row, k] / 2
         lines[index, ROUGHNESS] = scatter**0.5
         lines[index, SPAN] = times[last] - times[first]
+
+
+@inner_kernel
+def _added(sums: _Sums, weight: float, dt: float, change: float) -> _Sums:
+    weighted = weight * change
+    return sums[0] + weighted, sums[1] + weighted * dt, sums[2] + weighted * change
 
 
 def box_sizes(states: Array) -> Array:

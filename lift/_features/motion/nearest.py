@@ -2,21 +2,23 @@
 
 import numpy as np
 
-from lift._data import Array, frame_starts
+from lift._data import Array
+from lift._frame_index import FrameIndex, first_place
 from lift._kernel import kernel
 
 ANY_CLASS = -1
 
 
 class BoxIndex:
-    """Centred boxes, sorted by frame.
+    """Centred boxes.
 
     A distance is the way between two centres in box sizes, plus the change of size. So it grows
     as overlap falls, and goes on growing where there is none.
     """
 
     def __init__(self, frames: Array, states: Array, classes: Array, length: int) -> None:
-        self._indexed = frame_starts(frames, length), np.ascontiguousarray(states), classes
+        index = FrameIndex.of(frames, states[:, 0], states[:, 2], length)
+        self._indexed = index, np.ascontiguousarray(states), classes
 
     def nearest(
         self, frames: Array, states: Array, count: int = 1, classes: Array | None = None
@@ -32,27 +34,44 @@ class BoxIndex:
 @kernel
 def _nearest(
     frames: Array, states: Array, classes: Array,
-    starts: Array, others: Array, other_classes: Array, rows: Array, distances: Array,
+    index: FrameIndex, others: Array, other_classes: Array, rows: Array, distances: Array,
 ) -> None:  # fmt: skip
     last = rows.shape[1] - 1
     for i in range(len(frames)):
-        if not 0 < frames[i] < len(starts) - 1:
+        frame = frames[i]
+        if not 0 < frame < len(index.starts) - 1:
             continue
-        for j in range(starts[frames[i]], starts[frames[i] + 1]):
+        right = first_place(index, frame, states[i, 0])
+        left, widest = right - 1, states[i, 2] + index.extents[frame]
+        while True:  # outwards from the box, always to the side that is nearer in x
+            to_left = states[i, 0] - index.xs[left] if left >= index.starts[frame] else np.inf
+            to_right = index.xs[right] - states[i, 0] if right < index.starts[frame + 1] else np.inf
+            if to_left < to_right:
+                j, dx, left = index.rows[left], to_left, left - 1
+            elif to_right < np.inf:
+                j, dx, right = index.rows[right], to_right, right + 1
+            else:
+                break
+            if 2 * dx > distances[i, last] * widest:
+                break
             widths, heights = states[i, 2] + others[j, 2], states[i, 3] + others[j, 3]
-            dx, dy = abs(others[j, 0] - states[i, 0]), abs(others[j, 1] - states[i, 1])
-            if 2 * dx > distances[i, last] * widths:
+            dy = abs(others[j, 1] - states[i, 1])
+            if 2 * dy > distances[i, last] * heights:
                 continue
             if classes[i] != ANY_CLASS and classes[i] != other_classes[j]:
                 continue
             distance = 2 * ((dx / widths) ** 2 + (dy / heights) ** 2) ** 0.5
             distance += abs(others[j, 2] - states[i, 2]) / widths
             distance += abs(others[j, 3] - states[i, 3]) / heights
-            if distance < distances[i, last]:
-                k = last
-                while k > 0 and distances[i, k - 1] > distance:
-                    rows[i, k], distances[i, k] = rows[i, k - 1], distances[i, k - 1]
-                    k -= 1
+            k = last + 1
+            while k > 0 and (
+                distances[i, k - 1] > distance
+                or (distances[i, k - 1] == distance and rows[i, k - 1] > j)
+            ):
+                k -= 1
+                if k < last:
+                    rows[i, k + 1], distances[i, k + 1] = rows[i, k], distances[i, k]
+            if k <= last:
                 rows[i, k], distances[i, k] = j, distance
 
 

@@ -1,8 +1,9 @@
 """Ground truth and results in MOTChallenge form."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -51,9 +52,14 @@ def as_tracks(table: Table) -> Tracks:
 
 
 def write_results(path: Path, tracks: Tracks) -> None:
+    with replacing(path) as scratch:
+        write_parts(scratch, [tracks])
+
+
+def write_parts(path: Path, parts: Iterable[Tracks]) -> None:
     """Write `frame,id,x,y,w,h,score,-1,-1,-1`. A box from the input keeps every digit."""
-    with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as file:
-        for part in _parts(tracks):
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        for part in chain.from_iterable(map(_parts, parts)):
             made_up = (part.rows == FILLED)[:, None]
             boxes = np.where(made_up, part.boxes.astype(np.float64).round(3), part.boxes)
             rounded = replace(part, boxes=boxes, scores=part.scores.astype(np.float64).round(4))

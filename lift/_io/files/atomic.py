@@ -14,8 +14,11 @@ _STALE_SECONDS = 6 * 3600  # a younger scratch file may belong to a run on anoth
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Give a scratch path to write, and move it onto `path` if all goes well."""
+def replacing(path: Path, *, sync: bool = True) -> Iterator[Path]:
+    """Give a scratch path to write, and move it onto `path` if all goes well.
+
+    Without `sync` that is quicker, but a power cut may leave the file damaged.
+    """
     scratch = path.parent / f".{uuid.uuid4().hex}.partial"
     try:
         if path.exists() and not path.is_file():
@@ -23,8 +26,9 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         _sweep(path.parent)
         yield scratch
-        with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
+        if sync:
+            with scratch.open("rb+") as file:
+                os.fsync(file.fileno())
         scratch.replace(path)
     except OSError as error:
         raise LiftError(

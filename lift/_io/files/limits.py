@@ -14,6 +14,7 @@ FPS = (1e-5, 10_000)  # one frame a day is 0.0000116, however it is rounded
 IMAGE_SIDE = 32_768
 IMAGE_PIXELS = 80_000_000
 TABLE_BYTES = 2**31
+TEXT_TABLE_BYTES = 2**34  # it is read a piece at a time; a day of 20 boxes a frame takes a sixth
 JSON_BYTES = 2**29  # parsed JSON takes about ten times its size
 XML_BYTES = 2**28
 UNPACKED_BYTES = 2**29  # of an archive's labels, or of a whole workbook

@@ -37,8 +37,10 @@ class LongText:
 def read_long_text(path: Path) -> LongText:
     """A file's text. One pass finds its encoding and its length."""
     with reading(path):
-        is_long = path.is_file() and _PIECE < path.stat().st_size <= limits.TABLE_BYTES
-    for encoding, errors in _encodings(path) if is_long else ():
+        size = path.stat().st_size if path.is_file() else 0
+    if size > limits.TEXT_TABLE_BYTES:
+        raise limits.too_large(path, limits.TEXT_TABLE_BYTES)
+    for encoding, errors in _encodings(path) if size > _PIECE else ():
         pieces, lines, end = partial(_pieces, path, encoding, errors), 1, ""
         try:
             for piece in pieces():

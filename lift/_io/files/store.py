@@ -36,6 +36,8 @@ def digest(*parts: object) -> str:
         if isinstance(part, np.ndarray):
             hasher.update(f"{part.dtype.str}{part.shape}".encode())
             hasher.update(np.ascontiguousarray(part).reshape(-1).view(np.uint8).data)
+        elif part is None or isinstance(part, str | int | float):
+            hasher.update(json.dumps(part).encode() + b",")
         elif isinstance(part, BaseModel):
             hasher.update(part.model_dump_json().encode())
         elif isclass(part) or isroutine(part):
@@ -55,30 +57,43 @@ def digest(*parts: object) -> str:
     return hasher.hexdigest()[:32]
 
 
+def key_of(compute: Callable[[], object], inputs: object) -> str:
+    """Under which `Store.cached` files the result."""
+    return digest(compute.func if isinstance(compute, partial) else compute, inputs)
+
+
 @dataclass(frozen=True)
 class Store:
     """Artifacts at `<root>/<stage>/<key>.npz`. Safe to share between processes."""
 
     root: Path
 
-    def cached(self, stage: str, inputs: object, compute: Callable[[], _Result]) -> _Result:
+    def cached(
+        self,
+        stage: str,
+        inputs: object,
+        compute: Callable[[], _Result],
+        keep: Callable[[], bool] = lambda: True,
+    ) -> _Result:
         """The result of `compute`, which runs only if it is new, or its code or `inputs` are.
 
         A result is made of arrays, plain values, tuples, dictionaries and lift's dataclasses.
         `inputs` must list every value that it depends on, and the type of any object whose
-        methods it calls without naming the class.
+        methods it calls without naming the class. A new result is stored if `keep` then agrees.
         """
-        key = digest(compute.func if isinstance(compute, partial) else compute, inputs)
+        key = key_of(compute, inputs)
         result = self.load(stage, key)
         if result is None:
             result = compute()
-            self.save(stage, key, result)
+            if keep():
+                self.save(stage, key, result)
         return result
 
     def save(self, stage: str, key: str, result: object) -> None:
         arrays: Arrays = {}
         layout = np.array(json.dumps(_packed(result, "result", arrays)).encode())
-        with replacing(self._path(stage, key)) as scratch, scratch.open("wb") as file:
+        # A damaged artifact is noticed and rebuilt, so none is worth waiting for the disk.
+        with replacing(self._path(stage, key), sync=False) as scratch, scratch.open("wb") as file:
             # The version goes last, so that an index which has lost its end lacks it.
             np.savez(file, allow_pickle=False, **arrays, _layout=layout, _format=np.array(FORMAT))
 

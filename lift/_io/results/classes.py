@@ -1,7 +1,6 @@
-"""What a class is called in the outputs, and how a summary lists the classes of tracks."""
+"""What a class is called in the outputs."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -25,14 +24,6 @@ class ClassifiedTracks:
         pairs, counts = np.unique(self.tracks.ids + 1j * self.tracks.classes, return_counts=True)
         ranked = pairs[np.argsort(counts, kind="stable")].tolist()  # later entries win
         return {int(pair.real): class_name(int(pair.imag), self.names) for pair in ranked}
-
-    def entries(self) -> list[dict[str, Any]]:
-        """Each class with its name, if it has one, and the ids of its tracks."""
-        ids, classes = self.tracks.ids, self.tracks.classes
-        return [
-            {"class": c, "name": self.names.get(c), "tracks": np.unique(ids[classes == c]).tolist()}
-            for c in np.unique(classes).tolist()
-        ]
 
 
 def class_name(number: int, names: dict[int, str]) -> str:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Protocol
 
+from lift._ldp.problem import bound_meets
+
 
 class Solved(Protocol):
     """A problem's answer, with its certificate."""
@@ -17,10 +19,12 @@ class Solved(Protocol):
 def relative_gap(objective: float, bound: float) -> float:
     """The most by which the objective can exceed the optimum, as a fraction of the bound.
 
-    >>> relative_gap(-99.0, -100.0), relative_gap(0.0, 0.0)
+    >>> relative_gap(-99.0, -100.0), relative_gap(0.0, -1e-16)
     (0.01, 0.0)
     """
-    return (objective - bound) / max(abs(objective), abs(bound)) if objective > bound else 0.0
+    if bound_meets(bound, objective):
+        return 0.0
+    return (objective - bound) / max(abs(objective), abs(bound))
 
 
 def gaps_of(problems: Iterable[Solved]) -> list[float]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lift._data import FILLED, Tracks
+from lift._data import FILLED, Array
 from lift._io.boxes.table import NO_ID
 from lift._io.sequences.layout import Input
 from lift._io.sequences.sequence import Sequence
@@ -23,11 +23,11 @@ def annotated_path(out: Path, input: Input) -> Path:
     return out / "annotated" / annotated_name(input)
 
 
-def write_annotated(path: Path, sequence: Sequence, tracks: Tracks) -> None:
-    """Write every row of the input. One that is in no track gets the id -1."""
+def write_annotated(path: Path, sequence: Sequence, rows: Array, tracks: Array) -> None:
+    """Write every row of the input. These `rows` get their `tracks` as ids, and the others -1."""
     if sequence.annotator is None:
         _log.warning("%s: there is no detections file to annotate", sequence.name)
         return
-    ids, given = np.full(sequence.input_rows, NO_ID), tracks.rows != FILLED
-    ids[tracks.rows[given]] = tracks.ids[given]
+    ids, given = np.full(sequence.input_rows, NO_ID), (rows != FILLED) & (tracks > 0)
+    ids[rows[given]] = tracks[given]
     sequence.annotator(ids, path)

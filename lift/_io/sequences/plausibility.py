@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lift._data import Array, Detections, Scene, Tracks
+from lift._data import Array, Detections, Scene
 from lift._errors import LiftError
 from lift._io.boxes.table import Table
 from lift._io.sequences.layout import Input, labels_beside
@@ -70,15 +70,27 @@ def warn_of_unused_labels(input: Input) -> None:
         )
 
 
-def warn_of_lone_boxes(name: str, found: Detections, tracks: Tracks) -> None:
-    """Say so if hardly any of the boxes `found` was linked to another in `tracks`."""
-    lengths = np.unique(tracks.ids, return_counts=True)[1]
-    if len(found) >= _ENOUGH and lengths[lengths > 1].sum() < (1 - _MOST_LONE) * len(found):
-        _log.warning(
-            "%s: hardly any box could be linked to another. Check the frame numbers, "
-            "the frame rate and the order of the columns",
-            name,
-        )
+def warn_of_lone_boxes(name: str, labels: Array, frames: Array, fps: float) -> None:
+    """Say so if hardly any box was linked to another. `labels` are tracks, or -1 for none.
+
+    `frames` are those of the first boxes, in order.
+    """
+    lengths = np.bincount(labels[labels >= 0])
+    few_links = len(labels) >= _ENOUGH and lengths[lengths > 1].sum() < (1 - _MOST_LONE) * len(
+        labels
+    )
+    if not (few_links or (len(labels) and not len(lengths))):
+        return
+    steps = np.diff(np.unique(frames))
+    apart = ""
+    if len(steps) and (least := int(steps.min())) > max(1, fps):
+        apart = f", since the frames with boxes are {least:,} or more apart ({least / fps:,.0f} s)"
+    _log.warning(
+        "%s: %s%s. Check the frame numbers, the frame rate and the order of the columns",
+        name,
+        "hardly any box could be linked to another" if few_links else "no box became a track",
+        apart,
+    )
 
 
 def _step_like_milliseconds(frames: Array, rates: Iterable[float]) -> bool:

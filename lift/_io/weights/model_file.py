@@ -42,7 +42,7 @@ def write_model(path: Path, arrays: Arrays, card: ModelCard) -> None:
 
 
 def read_model(path: Path) -> tuple[Arrays, ModelCard]:
-    """The tensors and the card of a model of any format, as the newest format holds them."""
+    """The tensors and the card of a model of any format."""
     if not path.is_file():
         raise LiftError(f"{path}: there is no such model file. Check --model.")
     try:
@@ -51,7 +51,7 @@ def read_model(path: Path) -> tuple[Arrays, ModelCard]:
             if about["format"] > FORMAT:
                 raise LiftError(f"{path}: this model is from a newer lift. Upgrade lift.")
             if about["format"] == 1:
-                about |= {"format": FORMAT, "networks": _format_1_networks(names)}
+                about.setdefault("networks", _format_1_networks(names))
             return {name: file.get_tensor(name) for name in names}, ModelCard(**about)
     except (SafetensorError, OSError, KeyError, TypeError, ValueError, RecursionError) as error:
         raise LiftError(f"{path}: this is not a model. Make one with `lift train`.") from error

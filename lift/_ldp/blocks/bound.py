@@ -19,7 +19,7 @@ import numpy as np
 from lift._ldp.blocks.problem import BlockedProblem, paths_within
 from lift._ldp.bound.dual_ascent import DualAscent
 from lift._ldp.bound.relaxation import split_variables
-from lift._ldp.problem import END, Array, Edges, Problem, path_labels, path_starts
+from lift._ldp.problem import SINK, Array, Edges, Problem, path_labels, path_starts
 
 
 def bound_by_block(
@@ -28,7 +28,7 @@ def bound_by_block(
     """For each block: where it ends, its share of the paths' cost, and its share of the bound."""
     labels = path_labels(successors)
     paid = np.where(labels >= 0, problem.node_costs, 0.0)
-    paid[successors == END] += problem.sink_costs[successors == END]
+    paid[successors == SINK] += problem.sink_costs[successors == SINK]
     firsts = path_starts(successors)
     paid[firsts] += problem.source_costs[firsts]
 

@@ -7,7 +7,7 @@ import numpy as np
 from lift._ldp.blocks.problem import BlockedProblem, paths_within
 from lift._ldp.blocks.tracklets import Tracklets
 from lift._ldp.bound.relaxation import variable_costs
-from lift._ldp.problem import END, Array, Edges, Problem
+from lift._ldp.problem import SINK, Array, Edges, Problem
 from lift._ldp.search.local_search import local_search
 
 
@@ -34,8 +34,8 @@ def _search_between(problem: Problem, successors: Array, low: int, high: int) ->
     if high - low == len(problem):
         return local_search(problem, successors)
     links = successors.copy()
-    links[:low][links[:low] >= low] = END
-    links[low:high] = END
+    links[:low][links[:low] >= low] = SINK
+    links[low:high] = SINK
     # The costs of the fixed pieces are not all known here. A reward above all other costs
     # together keeps them in use, so that theirs do not matter.
     costs = variable_costs(problem)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
-from lift._ldp.problem import END, Array, Edges, Problem
+from lift._ldp.problem import SINK, Array, Edges, Problem
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,6 @@ class BlockedProblem:
 def paths_within(successors: Array, low: int, high: int) -> Array:
     """What the nodes `low:high`, numbered from 0, hold of the paths."""
     part = successors[low:high].copy()
-    part[part >= high] = END
+    part[part >= high] = SINK
     part[part >= 0] -= low
     return part

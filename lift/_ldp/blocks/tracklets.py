@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from lift._ldp.adjacency import run_starts
 from lift._ldp.blocks.problem import BlockedProblem
-from lift._ldp.problem import END, UNUSED, Array, Edges, Problem, path_labels, path_starts
+from lift._ldp.problem import SINK, UNUSED, Array, Edges, Problem, path_labels, path_starts
 
 
 class Tracklets:
@@ -17,7 +17,7 @@ class Tracklets:
         self.links = links
         self.labels = path_labels(links)
         self.firsts = path_starts(links)
-        ends = np.flatnonzero(links == END)
+        ends = np.flatnonzero(links == SINK)
         self.lasts = np.empty_like(ends)
         self.lasts[self.labels[ends]] = ends
 
@@ -38,7 +38,7 @@ class Tracklets:
             following = self.links[base.tails]
             held = base.take(np.flatnonzero(following == base.heads))
             np.add.at(inner, self.labels[held.tails], held.costs)
-            join = base.take(np.flatnonzero((following == END) & is_first[base.heads]))
+            join = base.take(np.flatnonzero((following == SINK) & is_first[base.heads]))
             joins.append((self.labels[join.tails], self.labels[join.heads], join.costs))
             tails, heads, costs = self._sum_by_pair(lifted)
             np.add.at(inner, tails[tails == heads], costs[tails == heads])
@@ -55,7 +55,7 @@ class Tracklets:
     def expand(self, following: Array) -> Array:
         """Paths of tracklets as paths of nodes."""
         successors = self.links.copy()
-        successors[self.lasts] = np.where(following >= 0, self.firsts[following.clip(0)], END)
+        successors[self.lasts] = np.where(following >= 0, self.firsts[following.clip(0)], SINK)
         successors[np.append(following, UNUSED)[self.labels] == UNUSED] = UNUSED
         return successors
 

@@ -56,7 +56,7 @@ class DualAscent:
         return self._unit * weighted_sum(self._rows, marked)
 
     def rounds(self) -> Iterator[float]:
-        """The bound after each round, until it is tight or stalls. Never depends on the clock."""
+        """The bound after each round, until it is tight or stalls. Never depends on time."""
         rows, reduced = self._rows, self._costs + self.shifts()
         gaps = [np.inf]
         for done in range(1, _MOST_ROUNDS + 1):

@@ -13,7 +13,7 @@ from lift._kernel import as_int, kernel
 from lift._ldp.adjacency import plain
 from lift._ldp.bound.multipliers import Rows, append
 from lift._ldp.flow import limited_flow
-from lift._ldp.problem import END, UNUSED, Array, Problem, path_labels, path_starts
+from lift._ldp.problem import SINK, UNUSED, Array, Problem, path_labels, path_starts
 
 
 class Incidence(NamedTuple):
@@ -45,7 +45,7 @@ def variable_values(problem: Problem, successors: Array) -> Array:
     starting[path_starts(successors)] = True
     edges = problem.base.followed(successors), problem.lifted.joined(path_labels(successors))
     counted = np.arange(problem.limit or 0) < starting.sum()
-    return np.concatenate([successors != UNUSED, starting, successors == END, *edges, counted])
+    return np.concatenate([successors != UNUSED, starting, successors == SINK, *edges, counted])
 
 
 def incidence_of(problem: Problem) -> Incidence:

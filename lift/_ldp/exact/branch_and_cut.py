@@ -12,7 +12,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from lift._ldp.clock import Clock
+from lift._ldp.deadline import Deadline
 from lift._ldp.exact.backends import Model
 from lift._ldp.exact.cuts import Separator
 from lift._ldp.exact.program import (
@@ -32,10 +32,12 @@ _PATIENCE, _PROGRESS = 5, 0.05
 
 
 class BranchAndCut:
-    """The best paths and the best bound so far. Both are valid whenever the clock runs out."""
+    """The best paths and the best bound so far. Both are valid whenever time runs out."""
 
-    def __init__(self, problem: Problem, start: Array, backend: type[Model], clock: Clock) -> None:
-        self._problem, self._backend, self._clock = problem, backend, clock
+    def __init__(
+        self, problem: Problem, start: Array, backend: type[Model], deadline: Deadline
+    ) -> None:
+        self._problem, self._backend, self._deadline = problem, backend, deadline
         costs = variable_costs(problem)
         self._unit = _unit_of(costs)  # what the private costs and bounds below are measured in
         self._costs = self._reduced_costs = costs / self._unit
@@ -53,7 +55,7 @@ class BranchAndCut:
 
     @property
     def open(self) -> bool:
-        return self.gap > 0 and not self._clock.expired
+        return self.gap > 0 and not self._deadline.expired
 
     def cut(self) -> None:
         """Raise the bound by solving the linear relaxation and adding what it violates.
@@ -62,7 +64,7 @@ class BranchAndCut:
         each pair of a lifted and a base edge at a node, and few of them ever bind.
         """
         bounds = [-np.inf] * _PATIENCE
-        with closing(self._backend(self._costs, self._clock)) as model:
+        with closing(self._backend(self._costs, self._deadline)) as model:
             model.add(self._rows)
             while optimum := model.relax():
                 values, duals = optimum
@@ -94,7 +96,7 @@ class BranchAndCut:
         def cutoff() -> float:
             return self._objective - settled - self._tolerance / 2
 
-        with closing(self._backend(self._costs[fixing.free], self._clock)) as model:
+        with closing(self._backend(self._costs[fixing.free], self._deadline)) as model:
             model.add(fixing.restrict(Rows.stack(first)))
             start = to_values(problem, self.successors)[fixing.free]
             bound = model.branch(start, separate, cutoff)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from lift._ldp.exact.rows import Rows
-from lift._ldp.problem import END, UNUSED, Array, Problem, path_labels
+from lift._ldp.problem import SINK, UNUSED, Array, Problem, path_labels
 
 
 def variable_costs(problem: Problem) -> Array:
@@ -32,13 +32,13 @@ def to_successors(problem: Problem, values: Array) -> Array:
     """The paths that carry most of a unit of flow, less those that may not start or end so."""
     base, chosen = problem.base, values > 0.501  # so that no two edges at a node are chosen
     active = chosen[: len(base)]
-    successors = np.where(chosen[len(values) - len(problem) :], END, UNUSED).astype(np.int32)
-    successors[base.heads[active]] = END
+    successors = np.where(chosen[len(values) - len(problem) :], SINK, UNUSED).astype(np.int32)
+    successors[base.heads[active]] = SINK
     successors[base.tails[active]] = base.heads[active]
     entered = np.zeros(len(problem), bool)
     entered[base.heads[active]] = True
     barred = np.isinf(problem.source_costs) & ~entered
-    barred |= np.isinf(problem.sink_costs) & (successors == END)
+    barred |= np.isinf(problem.sink_costs) & (successors == SINK)
     labels = path_labels(successors)
     successors[np.isin(labels, labels[barred])] = UNUSED
     return successors

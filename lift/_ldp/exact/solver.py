@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from lift._ldp.clock import Clock
+from lift._ldp.deadline import Deadline
 from lift._ldp.exact.backends import BackendFailure, load_backend
 from lift._ldp.exact.branch_and_cut import BranchAndCut
 from lift._ldp.exact.cuts import Separator
@@ -25,29 +25,31 @@ def solve_exact(
     time_limit: float | None = None,
 ) -> Solution:
     """Optimal paths, or at a time limit or Ctrl-C the best so far, with a valid bound."""
-    return solve_within(problem, start, backend, started_clock(time_limit))
+    return solve_within(problem, start, backend, started_deadline(time_limit))
 
 
-def started_clock(time_limit: float | None) -> Clock:
-    """A clock that does not count compiling, which would use up a first run's time limit."""
+def started_deadline(time_limit: float | None) -> Deadline:
+    """A deadline that does not count compiling, which would use up a first run's time limit."""
     if time_limit is not None:
         rehearse_solver("exact")
-    return Clock(time_limit)
+    return Deadline(time_limit)
 
 
-def solve_within(problem: Problem, start: Array | None, backend: str, clock: Clock) -> Solution:
-    """`solve_exact`, for a caller who wants to learn from `clock` why it stopped."""
+def solve_within(
+    problem: Problem, start: Array | None, backend: str, deadline: Deadline
+) -> Solution:
+    """`solve_exact`, for a caller who wants to learn from `deadline` why it stopped."""
     model = load_backend(backend)
-    with clock.catching_ctrl_c():
-        fast = solve_fast(problem, start, clock.remaining)
-        if clock.expired:
+    with deadline.catching_ctrl_c():
+        fast = solve_fast(problem, start, deadline.remaining)
+        if deadline.expired:
             return fast
         successors, unproved = fast.successors.copy(), []
-        # Every part gets its cutting planes before any branches, which may use up the clock.
+        # Every part gets its cutting planes before any branches, which may use up the time.
         for nodes, part in independent_parts(problem):
             inner = successors[nodes]
             inner[inner >= 0] = np.searchsorted(nodes, inner[inner >= 0])
-            search = BranchAndCut(part, inner, model, clock)
+            search = BranchAndCut(part, inner, model, deadline)
             _advance(search, search.cut, nodes, successors)
             if search.gap > 0:
                 unproved.append((nodes, search))

@@ -6,7 +6,7 @@ import numpy as np
 
 from lift._kernel import as_int, inner_kernel, kernel
 from lift._ldp.adjacency import Graph
-from lift._ldp.problem import END, UNUSED, Array
+from lift._ldp.problem import SINK, UNUSED, Array
 
 MIN_GAIN = 1e-7
 """A move must gain this much, so that rounding cannot send the search round in circles."""
@@ -14,13 +14,13 @@ MIN_GAIN = 1e-7
 
 class Paths(NamedTuple):
     successors: Array
-    predecessors: Array  # END for a first or an unused node
+    predecessors: Array  # SINK for a first or an unused node
     labels: Array  # equal for the nodes of one path, and different for those of two
 
 
 @inner_kernel
 def link(paths: Paths, tail: int, head: int) -> None:
-    """Go from `tail` straight to `head`; either may be END."""
+    """Go from `tail` straight to `head`; either may be SINK."""
     if tail >= 0:
         paths.successors[tail] = head
     if head >= 0:
@@ -29,11 +29,11 @@ def link(paths: Paths, tail: int, head: int) -> None:
 
 @kernel
 def trace(successors: Array) -> tuple[Array, Array]:
-    """Each node's predecessor or END, and the first node of its path (itself, if unused)."""
-    predecessors = np.full(len(successors), END, np.int64)
+    """Each node's predecessor or SINK, and the first node of its path (itself, if unused)."""
+    predecessors = np.full(len(successors), SINK, np.int64)
     firsts = np.empty(len(successors), np.uint32)
     for node, successor in enumerate(successors):
-        firsts[node] = node if predecessors[node] == END else firsts[predecessors[node]]
+        firsts[node] = node if predecessors[node] == SINK else firsts[predecessors[node]]
         if successor >= 0:
             predecessors[successor] = node
     return predecessors, firsts
@@ -41,7 +41,7 @@ def trace(successors: Array) -> tuple[Array, Array]:
 
 @inner_kernel
 def link_cost(graph: Graph, tail: int, head: int) -> float:
-    """The cost of going from `tail` straight to `head`, where END is the source or the sink."""
+    """The cost of going from `tail` straight to `head`, where SINK is the source or the sink."""
     if head < 0:
         return graph.sink_costs[tail]
     if tail < 0:
@@ -77,5 +77,5 @@ def drop_unprofitable(graph: Graph, successors: Array) -> float:
         firsts
     ]
     kept = costs < 0
-    successors[:] = np.where(kept, np.maximum(successors, END), UNUSED)
-    return float(costs[kept & (predecessors == END)].sum())
+    successors[:] = np.where(kept, np.maximum(successors, SINK), UNUSED)
+    return float(costs[kept & (predecessors == SINK)].sum())

@@ -15,7 +15,7 @@ import numpy as np
 
 from lift._kernel import as_int, inner_kernel, kernel
 from lift._ldp.adjacency import Adjacency, Graph
-from lift._ldp.problem import END, Array
+from lift._ldp.problem import SINK, Array
 from lift._ldp.search.assignment import ALONE, Options, assign, put
 from lift._ldp.search.chains import MIN_GAIN, Paths, link, link_cost, suffix_costs, trace
 from lift._ldp.search.pair_sums import PairSums, add, doubled, has_room, sum_of
@@ -124,7 +124,7 @@ def _keep_open_ends(graph: Graph, successors: Array, ends: Array, count: int, pa
 @inner_kernel
 def _reconnect(paths: Paths, cut: _Cut, chosen: Array) -> None:
     for row in range(len(chosen)):
-        link(paths, END, as_int(paths.successors[cut.ends[row]]))
+        link(paths, SINK, as_int(paths.successors[cut.ends[row]]))
     for row in range(len(chosen)):
         column = cut.options.columns[chosen[row]]
-        link(paths, cut.ends[row], END if column == ALONE else cut.heads[column])
+        link(paths, cut.ends[row], SINK if column == ALONE else cut.heads[column])

@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from lift._ldp.flow import limited_flow, step_costs
-from lift._ldp.problem import END, UNUSED, Array, Edges, Problem, path_labels, path_starts
+from lift._ldp.problem import SINK, UNUSED, Array, Edges, Problem, path_labels, path_starts
 from lift._ldp.search.chains import MIN_GAIN
 from lift._ldp.search.descent import SLAB_WIDTHS, descend_freely
 from lift._ldp.search.reflow import reflow
@@ -97,7 +97,7 @@ def best_paths(problem: Problem, successors: Array) -> Array:
 def _path_costs(problem: Problem, successors: Array) -> Array:
     labels = path_labels(successors)
     base, lifted = problem.base, problem.lifted
-    paid = problem.node_costs + np.where(successors == END, problem.sink_costs, 0.0)
+    paid = problem.node_costs + np.where(successors == SINK, problem.sink_costs, 0.0)
     for edges in base.take(base.followed(successors)), lifted.take(lifted.joined(labels)):
         np.add.at(paid, edges.tails, edges.costs)
     costs = problem.source_costs[path_starts(successors)].astype(np.float64)

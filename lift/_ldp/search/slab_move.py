@@ -11,7 +11,7 @@ import numpy as np
 
 from lift._kernel import as_int, inner_kernel, kernel, record_dtype
 from lift._ldp.adjacency import Graph
-from lift._ldp.problem import END, UNUSED, Array
+from lift._ldp.problem import SINK, UNUSED, Array
 from lift._ldp.search.assignment import ALONE, Options, assign, put
 from lift._ldp.search.chains import MIN_GAIN, Paths, link, link_cost, trace
 
@@ -19,7 +19,7 @@ _PIECE = record_dtype([("first", "i8"), ("last", "i8"), ("host", "i8"), ("alone"
 _HOST = record_dtype(
     [
         ("label", "i8"),
-        ("before", "i8"),  # its last node before the slab, or END
+        ("before", "i8"),  # its last node before the slab, or SINK
         ("after", "i8"),
         ("piece", "i8"),  # the one it holds now, or ALONE
         ("exit_piece", "i8"),  # the last piece seen to have a base edge to `after`
@@ -94,16 +94,16 @@ def _write_options(
                 host_count = _meet_host(slab, host_count, labels[after], predecessors[after], after)
                 row = host_of[labels[after]]
                 hosts[row].exit_piece, hosts[row].exit_cost = column, costs[edge]
-                if hosts[row].before == END:
+                if hosts[row].before == SINK:
                     count = put(options, count, row, column, source + costs[edge])
         starts, others, costs = graph.base_in
         for edge in range(starts[piece.first], starts[piece.first + 1]):
             before = as_int(others[edge])
             after = as_int(successors[before])
-            if before < low and (after >= low or after == END):
+            if before < low and (after >= low or after == SINK):
                 host_count = _meet_host(slab, host_count, labels[before], before, after)
                 row = host_of[labels[before]]
-                if hosts[row].after == END:
+                if hosts[row].after == SINK:
                     count = put(options, count, row, column, costs[edge] + sink)
                 elif hosts[row].exit_piece == column:
                     count = put(options, count, row, column, costs[edge] + hosts[row].exit_cost)
@@ -116,8 +116,10 @@ def _write_options(
             host = hosts[options.rows[option]]
             options.costs[option] += inner + affinity[host.label] - piece.alone
             current += options.costs[option] if host.piece == column else 0.0
-        if predecessors[piece.first] == END and successors[piece.last] < 0:
-            current += (source + inner + sink if successors[piece.last] == END else 0) - piece.alone
+        if predecessors[piece.first] == SINK and successors[piece.last] < 0:
+            current += (
+                source + inner + sink if successors[piece.last] == SINK else 0
+            ) - piece.alone
 
     for row in range(host_count):
         host = hosts[row]
@@ -175,7 +177,7 @@ def _deal(paths: Paths, slab: _Slab, chosen: Array, piece_count: int, fresh_labe
             slab.pieces[column].host = row
     for column in range(piece_count):
         piece = slab.pieces[column]
-        before, after, label = END, END, fresh_label + column
+        before, after, label = SINK, SINK, fresh_label + column
         if piece.host >= 0:
             host = slab.hosts[piece.host]
             before, after, label = host.before, host.after, host.label
@@ -185,5 +187,5 @@ def _deal(paths: Paths, slab: _Slab, chosen: Array, piece_count: int, fresh_labe
         while 0 <= node <= piece.last:
             paths.labels[node], following = label, paths.successors[node]
             if piece.host < 0 and piece.alone == 0:
-                paths.successors[node], paths.predecessors[node] = UNUSED, END
+                paths.successors[node], paths.predecessors[node] = UNUSED, SINK
             node = following

@@ -4,7 +4,7 @@ import numpy as np
 
 from lift._ldp.adjacency import Graph
 from lift._ldp.flow import step_costs
-from lift._ldp.problem import END, UNUSED, Array, Problem
+from lift._ldp.problem import SINK, UNUSED, Array, Problem
 from lift._ldp.search.assignment import ALONE, Options, assign
 from lift._ldp.search.slab_move import sweep_slabs
 
@@ -41,6 +41,6 @@ def flow_paths(problem: Problem) -> Array:
     costs = np.concatenate([sink, -problem.node_costs - source, steps - source[base.heads]])
     chosen, _ = assign(Options(rows, columns, costs), len(rows), n, n)
     successors = columns[chosen]
-    successors[successors == ALONE] = END
+    successors[successors == ALONE] = SINK
     successors[successors == nodes] = UNUSED
     return successors

@@ -9,7 +9,7 @@ import numpy as np
 from lift._config.features import CameraSettings, ReidSettings
 from lift._config.input import InputSettings
 from lift._data import Array, Frames, Scene
-from lift._features.visual import VisualFeatures
+from lift._features.camera.cuts import find_cuts
 from lift._io.files.store import Store, digest
 from lift._io.sequences.inputs import find_inputs, load_sequence
 from lift._io.sequences.sequence import Sequence
@@ -48,22 +48,21 @@ def camera_table(bench: Bench) -> Table:
         sequence, film = _refilm(load_sequence(item, InputSettings()))
         detections = sequence.detections
         with bench.scratch() as work:
-            found = visual_features(
+            _, found = visual_features(
                 Context(sequence, Store(work)),
                 detections,
                 np.arange(len(detections)),
                 ReidSettings(enabled=False),
                 CameraSettings(),
             )
+        scene, shifts, gains = sequence.scene, found["shift"], np.nan_to_num(found["gain"], nan=1)
         errors = {
-            "Shifts alone, %": _worst_error(
-                replace(found, gains=found.gains**0), film, sequence.scene
-            ),
-            "With zoom and roll, %": _worst_error(found, film, sequence.scene),
+            "Shifts alone, %": _worst_error(shifts, gains**0, film, scene),
+            "With zoom and roll, %": _worst_error(shifts, gains, film, scene),
         }
         counts = {
-            "Unknown steps": int(np.isnan(found.shifts[:, 0]).sum()),
-            "False cuts": len(found.cuts),
+            "Unknown steps": int(np.isnan(shifts[2:, 0]).sum()),
+            "False cuts": len(find_cuts(found["change"], found["unexplained"], scene.fps)),
         }
         rows.append({"Video": sequence.name, **errors, **counts})
     return rows
@@ -87,15 +86,15 @@ def _refilm(sequence: Sequence) -> tuple[Sequence, _Refilmed]:
     return Sequence(sequence.name, scene, replace(detections, boxes=boxes), film), film
 
 
-def _worst_error(found: VisualFeatures, film: _Refilmed, scene: Scene) -> float:
+def _worst_error(shifts: Array, gains: Array, film: _Refilmed, scene: Scene) -> float:
     """In percent of the width, at the image's corners, over any known steps within `_SPAN`."""
-    centre, shifts = complex(*film.size) / 2, found.shifts @ [1, 1j]
+    centre, shifts = complex(*film.size) / 2, shifts @ [1, 1j]
     corners = np.array([[0], [scene.width], [1j * scene.height], [2 * centre]])
     estimated, worst = np.tile(corners, scene.length), 0.0
     in_source = (corners - film.offsets[1:]) / film.gains[1:]
     for lag in range(1, min(round(_SPAN * scene.fps) + 1, scene.length)):
         ends = slice(lag + 1, None)
-        estimated = centre + found.gains[ends] * (estimated[:, :-1] - centre) + shifts[ends]
+        estimated = centre + gains[ends] * (estimated[:, :-1] - centre) + shifts[ends]
         known = film.gains[ends] * in_source[:, :-lag] + film.offsets[ends]
         worst = max(worst, np.nanmax(np.abs(estimated - known), initial=0))
     return float(100 * worst / scene.width)

@@ -34,7 +34,7 @@ def classes_table(bench: Bench) -> Table:
             sequence, truth = run.context.sequence, read_ground_truth(path / "gt" / "gt.txt")
             classes = _flickered(_by_object(sequence.detections, truth) % kinds, choices, rng)
             sequence = replace(sequence, detections=replace(sequence.detections, classes=classes))
-            tracks = Run(replace(run.context, sequence=sequence), run.settings).tracks
+            tracks = Run(replace(run.context, sequence=sequence), run.settings).tracks()
             scores.append(score_tracks(path, tracks))
         table.append({"Classes": label} | headline(combine(scores).metrics))
     return table

@@ -23,13 +23,13 @@ def questions_table(bench: Bench) -> Table:
     for sequence in bench.sequences(FILMED):
         run = bench.run(sequence, {})
         truth = people(read_ground_truth(sequence / "gt" / "gt.txt"))
-        identities = label_detections(run.detections, truth).identities
-        ranked = run.linking.questions.pairs
+        identities = label_detections(run.boxes.take(slice(None)), truth).identities
+        ranked = run.association.questions.pairs
         asked = {"none": ranked[:0], "top": ranked[:_ASKED]}
         asked |= {draw: rng.permutation(ranked)[:_ASKED] for draw in range(_DRAWS)}
         for name, pairs in asked.items():
             again = Run(run.context, run.settings, _answers(run, pairs, identities))
-            scores[name].append(score_tracks(sequence, again.tracks))
+            scores[name].append(score_tracks(sequence, again.tracks()))
     idf1 = {name: combine(parts).metrics["IDF1"] for name, parts in scores.items()}
     rows = {
         "none": idf1["none"],
@@ -46,4 +46,5 @@ def _answers(run: Run, pairs: Array, identities: Array) -> Constraints:
     """A question about a box that matches no label goes unanswered."""
     pairs = pairs[(identities[pairs] != NOBODY).all(1)]
     first, second = identities[pairs].T
-    return Constraints(first == second, run.detections.frames[pairs], run.detections.boxes[pairs])
+    found = run.boxes.take(pairs)
+    return Constraints(first == second, found.frames, found.boxes)

@@ -30,7 +30,11 @@ def _windows(bench: Bench, horizon: float) -> Iterator[Problem]:
     rng, sequences = np.random.default_rng(0), bench.sequences(FILTERED)
     draws = np.bincount(rng.integers(len(sequences), size=_WINDOWS), minlength=len(sequences))
     for sequence, drawn in zip(sequences, draws, strict=True):
-        problem = bench.run(sequence, {"images": False, "graph.horizon": horizon}).problem.whole()
+        problem = (
+            bench.run(sequence, {"images": False, "graph.horizon": horizon})
+            .associator.problem()
+            .whole()
+        )
         frames, blocked = problem.frames, BlockedProblem.of(problem, np.array([0, len(problem)]))
         for first in rng.choice(np.unique(frames[frames <= frames[-1] - _FRAMES + 1]), drawn):
             low, high = np.searchsorted(frames, [first, first + _FRAMES])

@@ -6,7 +6,7 @@ from visual_scenes import HEIGHT, WIDTH, texture
 from lift._data import Scene
 from lift._features.camera.fitting import fit_motion, moved
 from lift._features.camera.frame_matchers import FRAME_MATCHERS, by_corners
-from lift._features.camera.from_frames import camera_motion
+from lift._features.camera.from_frames import measured_path
 from lift._features.camera.meter import MotionMeter, unknown_measures
 
 CENTRE = complex(WIDTH, HEIGHT) / 2
@@ -26,13 +26,19 @@ def motion_of(images, fps=25, boxes=(), method="points"):
     meter = MotionMeter(method, scene)
     for image in images:
         meter.measure(image, np.reshape(boxes, (-1, 4)).astype(float))
-    return camera_motion(np.concatenate([unknown_measures(1), meter.measures()]), scene)
+    return measured_path(
+        np.concatenate([unknown_measures(1), meter.measures()]),
+        scene,
+        np.zeros((len(images) + 1, 2)),
+    )
+
+
+def shifts_of(motion):
+    return motion.shifts(Scene(25, 1, WIDTH, HEIGHT))
 
 
 def final_error(motion, gain, shift):
-    points = CORNERS
-    for step_gain, step_shift in zip(motion.gains, motion.shifts @ [1, 1j], strict=True):
-        points = step_gain * points + step_shift
+    points = motion.gains[-1] * (CORNERS + CENTRE) + motion.offsets[-1] - CENTRE
     return np.abs(points - (gain * CORNERS + shift)).max()
 
 
@@ -44,7 +50,7 @@ def lit(image, gain, offset=0):
 def test_zoom_roll_and_pan_compose_to_the_known_camera(method):
     gains, shifts = (1.01 + 0.005j) ** np.arange(9), (3 - 1j) * np.arange(9)
     motion = motion_of(list(map(view, gains, shifts)), method=method)
-    np.testing.assert_allclose(motion.gains[2:], 1.01 + 0.005j, atol=1e-3)
+    np.testing.assert_allclose(motion.gains[2:] / motion.gains[1:-1], 1.01 + 0.005j, atol=1e-3)
     assert final_error(motion, gains[-1], shifts[-1]) < 0.3
 
 
@@ -56,12 +62,12 @@ def test_key_frames_undo_the_drift_of_a_biased_matcher(monkeypatch):
     monkeypatch.setitem(FRAME_MATCHERS, "points", biased)
     motion = motion_of([view(shift=2 * k) for k in range(25)])
     assert final_error(motion, 1, 48) < 0.3
-    np.testing.assert_allclose(motion.shifts[2:], [[2, 0]] * 24, atol=0.1)
+    np.testing.assert_allclose(shifts_of(motion)[2:], [[2, 0]] * 24, atol=0.1)
 
 
 def test_steps_beyond_the_reach_of_flow_are_found():
     motion = motion_of([view(shift=110 * k) for k in range(-2, 3)], fps=2)
-    np.testing.assert_allclose(motion.shifts[2:], [[110, 0]] * 4, atol=1)
+    np.testing.assert_allclose(shifts_of(motion)[2:], [[110, 0]] * 4, atol=1)
     assert motion.max_speed > 109
 
 
@@ -72,7 +78,7 @@ def test_traffic_over_most_of_the_view_is_not_the_camera(boxes):
         image[45:195] = view(shift=4 * k, world=ELSEWHERE)[45:195]
     motion = motion_of(images, boxes=boxes)
     assert motion.static
-    assert not motion.shifts.any()
+    assert not shifts_of(motion).any()
     assert np.all(motion.gains == 1)
 
 
@@ -85,7 +91,7 @@ def test_a_caption_does_not_hold_a_panning_camera_still():
 
 def test_a_crowd_that_hides_the_background_leaves_the_motion_unknown():
     motion = motion_of([view(shift=3 * k) for k in range(4)], boxes=[0, 0, WIDTH, HEIGHT])
-    assert np.isnan(motion.shifts[2:]).all()
+    assert not motion.measured
     assert np.all(motion.gains == 1)
 
 
@@ -103,7 +109,7 @@ def test_a_tilt_is_followed_best_where_the_boxes_are():
     for top in (10, 170):
         motion = motion_of(images, boxes=[250, top, 40, 60])
         start = np.array([[270, top + 30]])
-        end = CENTRE + motion.gains[2] * (start @ [1, 1j] - CENTRE) + motion.shifts[2] @ [1, 1j]
+        end = CENTRE + motion.gains[2] * (start @ [1, 1j] - CENTRE) + shifts_of(motion)[2] @ [1, 1j]
         assert abs(end - moved(tilt, start) @ [1, 1j]) < 0.3
 
 
@@ -123,7 +129,10 @@ CUTS = {
 def test_a_cut_is_found_and_has_no_motion(kind):
     motion = motion_of([CUTS[kind](k) for k in range(14)])
     assert motion.cuts.tolist() == [8]
-    assert (motion.shifts[8].tolist(), motion.gains[8]) == ([0, 0], 1)
+    assert (shifts_of(motion)[8].tolist(), motion.gains[8]) == (
+        pytest.approx([0, 0]),
+        motion.gains[7],
+    )
     assert motion.max_speed < 3
 
 
@@ -155,4 +164,4 @@ def test_a_passing_change_is_no_cut(kind):
 def test_a_far_step_at_a_low_frame_rate_is_no_cut():
     motion = motion_of([view(shift=120 * (k >= 4)) for k in range(8)], fps=1)
     assert motion.cuts.tolist() == []
-    np.testing.assert_allclose(motion.shifts[5], [120, 0], atol=1)
+    np.testing.assert_allclose(shifts_of(motion)[5], [120, 0], atol=1)

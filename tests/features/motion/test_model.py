@@ -48,7 +48,7 @@ def test_scores_are_worth_what_their_boxes_last():
         walker([f], rng.uniform(0, 1800), 700, speed=0, score=0.85) for f in range(1, 300, 2)
     ]
     cues = cues_of(walker(range(1, 301), 100, score=0.35), *flickers)
-    assert cues.score_reliability[3] > 0.9 and cues.score_reliability[8] < 0.2
+    assert cues.video.score_reliability[3] > 0.9 and cues.video.score_reliability[8] < 0.2
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,9 @@ def test_sure_tracklets_end_where_people_meet():
     people = walker(range(1, 51), 0, speed=4), walker(range(1, 51), 200, speed=-4)
     cues = cues_of(*people)
     who = owners(cues, *people)
-    for label in np.unique(cues.tracklets):
-        assert len(set(who[cues.tracklets == label])) == 1
-    first = cues.tracklets[who == 0]
+    for label in np.unique(cues.window.tracklets):
+        assert len(set(who[cues.window.tracklets == label])) == 1
+    first = cues.window.tracklets[who == 0]
     assert len(set(first[:20])) == 1
     assert first[0] != first[-1]
 

@@ -91,7 +91,7 @@ def test_every_input_of_a_network_counts_for_the_tracks(monkeypatch):
     monkeypatch.setattr(
         module, "_definition", lambda *name: texts.append(definition(*name)[0]) or definition(*name)
     )
-    module._reachable_digest(("lift._pipeline.run", "Run.tracks"))
+    module._reachable_digest(("lift._pipeline.run", "Run.parts"))
     reached = " ".join(texts)
     for table in INPUT_TABLES.values():
         for function in table.functions.values():

@@ -182,13 +182,19 @@ def test_a_table_whose_video_is_missing(tmp_path, caplog):
     assert "v1.csv is left out" in caplog.text
 
 
-def test_embeddings_are_one_array_for_all_rows(tmp_path):
-    sequence = joined(videos(tmp_path / "cam", [1, 2], [1]))
-    np.save(tmp_path / "v0.npy", np.ones((2, 4)))
-    with pytest.raises(LiftError, match="one array with the rows of all its tables"):
+def test_embeddings_are_one_array_or_one_for_each_file(tmp_path):
+    sequence, rows = joined(videos(tmp_path / "cam", [1, 2], [1])), np.arange(12).reshape(3, 4)
+    np.save(tmp_path / "v0.npy", rows[:2])
+    with pytest.raises(LiftError, match=r"v1\.npy: cannot read it"):
         open_embeddings(tmp_path, sequence)
-    np.save(tmp_path / "cam.npy", np.ones((3, 4)))
-    assert len(open_embeddings(tmp_path, sequence)[1]) == 3
+    np.save(tmp_path / "v1.npy", rows[1:])
+    with pytest.raises(LiftError, match="it has 4 rows"):
+        open_embeddings(tmp_path, sequence)
+    np.save(tmp_path / "v1.npy", rows[2:])
+    wanted = np.array([2, 0])
+    assert open_embeddings(tmp_path, sequence).take(wanted).tolist() == rows[wanted].tolist()
+    np.save(tmp_path / "cam.npy", -rows)
+    assert open_embeddings(tmp_path, sequence).take(wanted).tolist() == (-rows[wanted]).tolist()
 
 
 def test_times_give_the_order_and_the_gaps(tmp_path):

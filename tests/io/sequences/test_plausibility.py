@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from io_samples import load, shown, write, write_images, write_video
 
-from lift._data import Tracks
 from lift._errors import LiftError
 from lift._io.sequences.inputs import find_inputs
 from lift._io.sequences.plausibility import warn_of_lone_boxes, warn_of_unused_labels
@@ -98,8 +97,7 @@ def test_labels_that_go_unused(tmp_path, caplog, given, beside, named):
 @pytest.mark.parametrize(("ids", "warned"), [(range(20), True), ([], True), ([1, 2] * 10, False)])
 def test_tracks_of_one_box(tmp_path, caplog, ids, warned):
     found = load(boxes(tmp_path, range(1, 21)), fps=25).detections
-    linked = found.take(slice(len(ids))).arrays()
-    warn_of_lone_boxes("clip", found, Tracks(ids=np.array(ids, int), **linked))
+    warn_of_lone_boxes("clip", np.array(ids or [-1] * 20), found.frames, 25)
     assert ("hardly any box could be linked" in caplog.text) == warned
 
 

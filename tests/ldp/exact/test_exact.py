@@ -15,7 +15,7 @@ from ldp_brute_force import (
 )
 
 from lift._errors import LiftError
-from lift._ldp.clock import Clock
+from lift._ldp.deadline import Deadline
 from lift._ldp.exact import solver as exact
 from lift._ldp.exact.backends import BackendFailure, load_backend
 from lift._ldp.exact.cuts import Separator
@@ -117,7 +117,7 @@ def test_parts_leave_out_lifted_edges_that_no_path_joins():
     assert parts == {(0, 2, 4): [1], (1, 3, 5): []}
 
 
-class CountingClock(Clock):
+class CountingDeadline(Deadline):
     """Runs out once it has been read a number of times."""
 
     def __init__(self, readings):
@@ -133,11 +133,11 @@ class CountingClock(Clock):
 @each_backend
 def test_a_time_limit_at_any_moment_leaves_a_valid_answer(hard, backend):
     problem, optimum = hard
-    whole = CountingClock(10**9)
+    whole = CountingDeadline(10**9)
     solve_within(problem, None, backend, whole)
     needed = 10**9 - whole.readings
     for readings in [0, 2, 5, *range(needed // 3, needed, needed // 3), needed - 3, needed - 2]:
-        solution = solve_within(problem, None, backend, CountingClock(readings))
+        solution = solve_within(problem, None, backend, CountingDeadline(readings))
         assert_certified(problem, solution, optimum)
     assert not solve_exact(problem, backend=backend, time_limit=0).optimal
 
@@ -165,18 +165,18 @@ def test_ctrl_c_keeps_the_best_paths_and_hands_over(hard, backend, stage, monkey
 @needs_gurobi
 @pytest.mark.skipif(sys.platform == "win32", reason="flushes the C library's output")
 def test_ctrl_c_inside_gurobi_leaves_standard_output_alone(hard, monkeypatch, capfd):
-    usual, clock = Separator.__call__, Clock()
+    usual, deadline = Separator.__call__, Deadline()
 
     def interrupted(*arguments):
-        if not clock.interrupted:
+        if not deadline.interrupted:
             signal.raise_signal(signal.SIGINT)
         return usual(*arguments)
 
     monkeypatch.setattr(load_backend("gurobi"), "relax", lambda _: None)
     monkeypatch.setattr(Separator, "__call__", interrupted)
-    assert_certified(hard[0], solve_within(hard[0], None, "gurobi", clock), hard[1])
+    assert_certified(hard[0], solve_within(hard[0], None, "gurobi", deadline), hard[1])
     ctypes.CDLL(None).fflush(None)
-    assert clock.interrupted and capfd.readouterr().out == ""
+    assert deadline.interrupted and capfd.readouterr().out == ""
 
 
 def test_the_solver_counts_what_it_proved(hard):

@@ -6,7 +6,7 @@ from ldp_brute_force import brute_force, checked_cost, make_problem, paths_of, r
 from scipy.optimize import linear_sum_assignment
 
 from lift._ldp.adjacency import graph_of
-from lift._ldp.problem import END, UNUSED
+from lift._ldp.problem import SINK, UNUSED
 from lift._ldp.search.assignment import Options, assign
 from lift._ldp.search.chains import drop_unprofitable
 from lift._ldp.search.cut_move import sweep_cuts
@@ -101,7 +101,7 @@ def test_a_path_is_found_between_its_only_source_and_sink():
         source_costs=[1, inf, inf, inf, inf],
         sink_costs=[inf, inf, inf, inf, 1],
     )
-    assert local_search(problem).tolist() == [1, 2, 4, UNUSED, END]
+    assert local_search(problem).tolist() == [1, 2, 4, UNUSED, SINK]
 
 
 def test_hard_constraints_do_not_hide_small_costs():

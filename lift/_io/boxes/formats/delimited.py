@@ -79,7 +79,7 @@ def parse_cvat_mot(
 
 
 def _annotate(path: Path, edit: Edit, ids: Array, target: Path) -> None:
-    data = edit.applied(read_bytes(path), ids)
+    data = edit.applied(read_bytes(path, limits.TEXT_TABLE_BYTES), ids)
     with replacing(target) as scratch:
         scratch.write_bytes(data)
 

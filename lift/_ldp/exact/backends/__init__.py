@@ -4,24 +4,24 @@ from collections.abc import Callable
 from typing import Protocol
 
 from lift._errors import LiftError
-from lift._ldp.clock import Clock
+from lift._ldp.deadline import Deadline
 from lift._ldp.exact.rows import Rows
 from lift._ldp.problem import Array
 
 
 class BackendFailure(Exception):
-    """The library gave up for a reason other than the clock, such as numerical trouble."""
+    """The library gave up for a reason other than the deadline, such as numerical trouble."""
 
 
 class Model(Protocol):
-    """Minimise `costs @ variables`, for variables between 0 and 1, while the clock lasts."""
+    """Minimise `costs @ variables`, for variables between 0 and 1, until the deadline."""
 
-    def __init__(self, costs: Array, clock: Clock) -> None: ...
+    def __init__(self, costs: Array, deadline: Deadline) -> None: ...
 
     def add(self, rows: Rows) -> None: ...
 
     def relax(self) -> tuple[Array, Array] | None:
-        """The values and row duals of the linear optimum, or None if the clock runs out."""
+        """The values and row duals of the linear optimum, or None if time runs out."""
 
     def branch(
         self, start: Array, separate: Callable[[Array], Rows], cutoff: Callable[[], float]
@@ -30,7 +30,7 @@ class Model(Protocol):
 
         Every candidate goes to `separate`, which returns further rows that it violates; an
         integer point that violates none is feasible. Only points that cost less than `cutoff()`
-        matter. Unless the clock runs out, the bound reaches it.
+        matter. Unless time runs out, the bound reaches it.
         """
 
     def close(self) -> None: ...

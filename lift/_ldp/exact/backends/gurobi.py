@@ -10,15 +10,15 @@ import numpy as np
 from gurobipy import GRB
 
 from lift._errors import LiftError
-from lift._ldp.clock import Clock
+from lift._ldp.deadline import Deadline
 from lift._ldp.exact.backends import BackendFailure
 from lift._ldp.exact.rows import Rows
 from lift._ldp.problem import Array
 
 
 class GurobiModel:
-    def __init__(self, costs: Array, clock: Clock) -> None:
-        self._clock = clock
+    def __init__(self, costs: Array, deadline: Deadline) -> None:
+        self._deadline = deadline
         with _explained():
             # Silenced before it starts, or it prints its licence among our results.
             self._environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1})
@@ -63,7 +63,7 @@ class GurobiModel:
         self._environment.dispose()
 
     def _run(self, on_candidate: Callable[[], None] | None = None) -> bool:
-        """True at an optimum, and False if the clock ran out."""
+        """True at an optimum, and False if time ran out."""
         raised: list[BaseException] = []
         # `optimize` puts in a Ctrl-C handler that prints to standard output. Take ours back.
         in_main_thread = threading.current_thread() is threading.main_thread()
@@ -79,16 +79,16 @@ class GurobiModel:
                     on_candidate()
             except BaseException as error:  # gurobipy would print it and carry on
                 raised.append(error)
-            if raised or self._clock.interrupted:
+            if raised or self._deadline.interrupted:
                 model.terminate()
 
-        self._model.Params.TimeLimit = self._clock.remaining
+        self._model.Params.TimeLimit = self._deadline.remaining
         self._model.optimize(callback)
         if raised:
             raise raised[0]
         status = self._model.Status
         if status == GRB.INTERRUPTED:  # perhaps before the first callback
-            self._clock.interrupted = True
+            self._deadline.interrupted = True
         elif status not in (GRB.OPTIMAL, GRB.TIME_LIMIT):
             raise BackendFailure(f"Gurobi: status {status}")
         return status == GRB.OPTIMAL

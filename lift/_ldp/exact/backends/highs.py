@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
 
-from lift._ldp.clock import Clock
+from lift._ldp.deadline import Deadline
 from lift._ldp.exact.backends import BackendFailure
 from lift._ldp.exact.backends.tree import Decisions, fractional, search_tree
 from lift._ldp.exact.rows import Rows
@@ -18,8 +18,8 @@ _DEVEX = 1  # a pricing rule that is cheap to set up again after a large batch o
 
 
 class HighsModel:
-    def __init__(self, costs: Array, clock: Clock) -> None:
-        self._clock = clock
+    def __init__(self, costs: Array, deadline: Deadline) -> None:
+        self._deadline = deadline
         self._columns = np.arange(len(costs), dtype=np.int32)
         self._highs = highs = highspy.Highs()
         self._set(output_flag=False, presolve="off", solver="simplex", parallel="off")
@@ -27,7 +27,7 @@ class HighsModel:
         _check(highs.changeColsCost(len(costs), self._columns, costs))
         # HiGHS's own time limit counts all runs together. A callback also lets Ctrl-C in, since
         # Python handles signals only while its own code runs.
-        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(deadline.expired))
 
     def add(self, rows: Rows) -> None:
         matrix, lower = rows.matrix, np.where(rows.equal, rows.limits, -np.inf)
@@ -69,7 +69,7 @@ class HighsModel:
                 self.add(cuts)
             return cost, values
 
-        return search_tree(size, evaluate, cutoff, self._clock)
+        return search_tree(size, evaluate, cutoff, self._deadline)
 
     def close(self) -> None:
         self._highs.clear()

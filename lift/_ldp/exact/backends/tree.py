@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lift._ldp.clock import Clock
+from lift._ldp.deadline import Deadline
 from lift._ldp.problem import Array
 
 INTEGRAL = 1e-7
 Decisions = tuple[tuple[int, int], ...]  # (variable, value), from the root down
 Evaluate = Callable[[Decisions], tuple[float, Array] | None]
-"""The cost and values of the relaxation under some decisions, or None if the clock runs out.
+"""The cost and values of the relaxation under some decisions, or None if time runs out.
 
 The cost is infinite if nothing is feasible. Integer values must be a solution.
 """
@@ -43,11 +43,13 @@ class _Pseudocosts:
         return int(candidates[(rises.prod(axis=0) * (values * (1 - values))[candidates]).argmax()])
 
 
-def search_tree(size: int, evaluate: Evaluate, cutoff: Callable[[], float], clock: Clock) -> float:
+def search_tree(
+    size: int, evaluate: Evaluate, cutoff: Callable[[], float], deadline: Deadline
+) -> float:
     """Search best first for points cheaper than `cutoff()`, and return a lower bound."""
     ages, pseudocosts = count(0, -1), _Pseudocosts(size)
     waiting = [_Node(-np.inf, next(ages), (), 0.0)]
-    while waiting and waiting[0].bound < cutoff() and not clock.expired:
+    while waiting and waiting[0].bound < cutoff() and not deadline.expired:
         if (relaxed := evaluate(waiting[0].decisions)) is None:
             break
         node, (cost, values) = heapq.heappop(waiting), relaxed

@@ -13,13 +13,13 @@ from lift._constraints import Constraints
 from lift._data import Array, Detections
 from lift._errors import LiftError
 
-_MIN_IOU = 0.5  # between an answer's box and its detection, which a new run may have moved
+_MIN_IOU = 0.5  # between a constraint's box and its detection, which a new run may have moved
 _log = logging.getLogger("lift")
 _Neighbours = dict[int, list[tuple[int, int]]]  # row -> (row said to be the same, entry number)
 
 
 @dataclass(frozen=True)
-class Rules:
+class RowConstraints:
     """Pairs of detection rows, the earlier first, with all that follows from the constraints."""
 
     together: Array  # (k, 2): each box of one object, and its next
@@ -29,26 +29,41 @@ class Rules:
     def none(cls) -> Self:
         return cls(np.empty((0, 2), np.int64), np.empty((0, 2), np.int64))
 
+    def __len__(self) -> int:
+        return len(self.together) + len(self.apart)
+
+    def within(self, rows: slice) -> "RowConstraints":
+        """Those on these rows, which are then numbered from 0.
+
+        A box whose partner lies outside is paired with itself, which only asks that it is kept.
+        """
+        start, size = rows.start, rows.stop - rows.start
+        pairs = self.together - start, self.apart - start
+        inside = [(part >= 0) & (part < size) for part in pairs]
+        together, apart = (part[mask.all(1)] for part, mask in zip(pairs, inside, strict=True))
+        lone = np.setdiff1d(np.concatenate(pairs)[np.concatenate(inside)], np.r_[together, apart])
+        return RowConstraints(np.r_[together, np.column_stack([lone, lone])], apart)
+
     @property
     def anchors(self) -> Array:
-        """The rows that some rule names."""
+        """The rows that some constraint names."""
         return np.union1d(self.together, self.apart)
 
-    def broken_by(self, labels: Array) -> "Rules":
-        """Those that do not hold for these labels. A rule also asks that its boxes are kept."""
+    def broken_by(self, labels: Array) -> "RowConstraints":
+        """Those that do not hold for these labels. Each also asks that its boxes are kept."""
         together, apart = labels[self.together], labels[self.apart]
-        return Rules(
+        return RowConstraints(
             self.together[(together[:, 0] != together[:, 1]) | (together < 0).any(1)],
             self.apart[(apart[:, 0] == apart[:, 1]) | (apart < 0).any(1)],
         )
 
-    def __or__(self, other: "Rules") -> "Rules":
+    def __or__(self, other: "RowConstraints") -> "RowConstraints":
         pairs = (self.together, other.together), (self.apart, other.apart)
-        return Rules(*(np.unique(np.concatenate(both), axis=0) for both in pairs))
+        return RowConstraints(*(np.unique(np.concatenate(both), axis=0) for both in pairs))
 
 
-def rules_from(constraints: Constraints, detections: Detections) -> Rules:
-    """The rules that follow. A contradiction raises `LiftError`, naming its entries from 1."""
+def row_constraints(constraints: Constraints, detections: Detections) -> RowConstraints:
+    """All that follows. A contradiction raises `LiftError`, naming its entries from 1."""
     same: _Neighbours = defaultdict(list)
     different = []
     for index in range(len(constraints)):
@@ -92,7 +107,9 @@ def rules_from(constraints: Constraints, detections: Detections) -> Rules:
             frames = f"frames {detections.frames[a]} and {detections.frames[b]}"
             raise contradiction(a, b, f"call boxes in {frames} same and different", number)
         apart |= {(min(p), max(p)) for p in product(groups.get(a, [a]), groups.get(b, [b]))}
-    return Rules(*(np.array(sorted(p), np.int64).reshape(-1, 2) for p in (together, apart)))
+    return RowConstraints(
+        *(np.array(sorted(p), np.int64).reshape(-1, 2) for p in (together, apart))
+    )
 
 
 def _row_of(detections: Detections, frame: int, box: Array) -> int | None:

@@ -1,12 +1,15 @@
-"""What goes on around each tracklet: its neighbours, the population, and where tracks end."""
+"""The context of each tracklet: its neighbours, the number of objects, and where tracks end."""
 
 from functools import cached_property
 
 import numpy as np
 
 from lift._data import Array
+from lift._features.classes import voted_classes
 from lift._features.likeness import Likeness
+from lift._features.motion.crowding import HIDDEN
 from lift._features.motion.lines import VX, VY, W, box_sizes
+from lift._features.summaries import Summaries
 from lift._features.tracklets import END, START, Tracklets
 
 _NEIGHBOURS = 3
@@ -16,7 +19,7 @@ _PRIOR_TURNOVER, _PRIOR_SECONDS = 0.2, 10.0  # ends a second, and the time that 
 _NEAR_BORDER = 0.5  # box sizes
 
 
-class Surroundings:
+class TrackletContext:
     """The context of one level's tracklets. Arrays of (2, t) go by START and END."""
 
     def __init__(self, tracklets: Tracklets) -> None:
@@ -24,7 +27,34 @@ class Surroundings:
 
     @cached_property
     def likeness(self) -> Likeness:
-        return Likeness(self.tracklets)
+        return Likeness(self.summaries)
+
+    @cached_property
+    def summaries(self) -> Summaries:
+        tracklets, cues, found = self.tracklets, self.cues, self.cues.detections
+        rows, firsts = tracklets.rows, tracklets.bounds[:-1]
+        classes = cues.window.classes[rows]
+        if cues.video.class_evidence is not None:
+            classes = voted_classes(tracklets.labels, classes, found.scores[rows])
+        return Summaries(
+            fps=cues.scene.fps,
+            turnover=self.turnover,
+            border_share=self.border_share,
+            class_evidence=cues.video.class_evidence,
+            rows=tracklets.ends,
+            frames=tracklets.frames,
+            shots=cues.camera.shots[tracklets.frames],
+            states=cues.states[tracklets.ends],
+            room=tracklets.room.min(-1),
+            missing=self.missing,
+            sizes=tracklets.sizes,
+            confidence=tracklets.confidence,
+            reliability=tracklets.reliability,
+            hidden=tracklets.mean(cues.crowding[:, HIDDEN]),
+            groups=found.classes[tracklets.ends[START]],
+            classes=classes[firsts],
+            embeddings=tracklets.embeddings,
+        )
 
     @cached_property
     def neighbours(self) -> tuple[Array, Array]:
@@ -56,7 +86,11 @@ class Surroundings:
         """(t,) whether a tracklet is long and strong enough to count as an object."""
         tracklets = self.tracklets
         long = tracklets.sizes >= max(_LASTING_BOXES, _LASTING_SECONDS * self.cues.scene.fps)
-        return long & (tracklets.confidence >= 0.5 * self.cues.sure_score) & self.cues.learns
+        return (
+            long
+            & (tracklets.confidence >= 0.5 * self.cues.video.sure_score)
+            & self.cues.video.learns
+        )
 
     @cached_property
     def population(self) -> Array:
@@ -68,6 +102,11 @@ class Surroundings:
     def full_population(self) -> float:
         """The count in a frame that shows nearly everyone."""
         return float(np.quantile(self.population[1:-1], 0.9))
+
+    @cached_property
+    def missing(self) -> Array:
+        """(2, t) how many objects short of the full count the frame beyond each end is."""
+        return self.full_population - self.population[self.tracklets.frames + np.array([[-1], [1]])]
 
     @cached_property
     def free_ends(self) -> Array:
@@ -89,9 +128,9 @@ class Surroundings:
         return float((near.sum() + 1) / (len(near) + 2))
 
     @cached_property
-    def doors(self) -> Array:
+    def entry_exit_log_ratio(self) -> Array:
         """(2, t) how much more often than elsewhere other tracklets start, or end, at each end."""
-        cells, free = self.cues.cells[self.tracklets.ends], self.free_ends
+        cells, free = self.cues.window.cells[self.tracklets.ends], self.free_ends
         expected = self._visits[cells] / self.cues.scene.fps * self.turnover
         size = len(self._visits)
         counts = [np.bincount(cells[end], free[end], size)[cells[end]] for end in (START, END)]
@@ -101,7 +140,7 @@ class Surroundings:
     def company(self) -> Array:
         """(t,) the seconds that other lasting tracklets spend in each one's places."""
         tracklets, size = self.tracklets, len(self._visits)
-        cells = self.cues.cells[tracklets.rows]
+        cells = self.cues.window.cells[tracklets.rows]
         _, inverse, own = np.unique(
             tracklets.labels * size + cells, return_inverse=True, return_counts=True
         )
@@ -116,19 +155,20 @@ class Surroundings:
         cues, size = self.cues, len(self._visits)
         rows, labels = self.tracklets.rows, self.tracklets.labels
         inside = labels[1:] == labels[:-1]
-        ends = np.stack([rows[:-1][inside], rows[1:][inside]])
-        seconds = np.diff(cues.times[ends], axis=0)[0]
-        steps = np.diff(self._places[ends], axis=0)[0] / box_sizes(cues.states[ends]).mean(0)
-        cells = cues.cells[ends].ravel()
+        sizes, cells = box_sizes(cues.states)[rows], cues.window.cells[rows]
+        steps = np.diff(self._places[rows]) * (2 * inside / (sizes[1:] + sizes[:-1]))
         x, y, time = (
-            np.bincount(cells, np.tile(v, 2), size) for v in (steps.real, steps.imag, seconds)
+            np.bincount(cells[:-1], values, size) + np.bincount(cells[1:], values, size)
+            for values in (steps.real, steps.imag, np.diff(cues.times[rows]) * inside)
         )
-        return ((x + 1j * y) / (time + 0.5) * cues.learns)[cues.cells[self.tracklets.ends]]
+        return ((x + 1j * y) / (time + 0.5) * cues.video.learns)[
+            cues.window.cells[self.tracklets.ends]
+        ]
 
     @cached_property
     def _visits(self) -> Array:
         rows = self.tracklets.rows[self.lasting[self.tracklets.labels]]
-        return np.bincount(self.cues.cells[rows], None, self.cues.cells.max() + 1)
+        return np.bincount(self.cues.window.cells[rows], None, self.cues.window.cells.max() + 1)
 
     @cached_property
     def _labels(self) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 from lift._costs.inputs.nodes import NODES, REAL, Nodes
 from lift._costs.network import Network
 from lift._data import Array
-from lift._features.surroundings import Surroundings
+from lift._features.context import TrackletContext
 
 _CERTAIN = 40.0
 _USUAL_LOG_ODDS = 3.0
@@ -14,14 +14,14 @@ _USUAL_LOG_ODDS = 3.0
 _PLAIN_SIGHT_LOG_ODDS, _PLAIN_SHARE, _PLAIN_SECONDS = 2.0, 0.5, 4.0
 
 
-def node_log_odds(around: Surroundings, network: Network, done: int, named: Array) -> Array:
-    """(t, 3). `done` levels have run, and the tracklets that a rule has `named` are real."""
-    tracklets = around.tracklets
+def node_log_odds(context: TrackletContext, network: Network, done: int, named: Array) -> Array:
+    """(t, 3). `done` levels have run, and the tracklets that a constraint has `named` are real."""
+    tracklets = context.tracklets
     if not len(tracklets):
         return np.empty((0, 3))
-    log_odds, cues = NODES.run(network, Nodes(around, done)), tracklets.cues
+    log_odds, cues = NODES.run(network, Nodes(context, done)), tracklets.cues
     real = log_odds[:, REAL]
-    confident = tracklets.confidence >= min(0.5, 0.8 * cues.sure_score)
+    confident = tracklets.confidence >= min(0.5, 0.8 * cues.video.sure_score)
     # In a clip of a few frames every track is short, which the network would hold against it.
     lasting = confident & (tracklets.sizes >= min(_PLAIN_SHARE * cues.scene.length, cues.scene.fps))
     if lasting.any():

@@ -1,30 +1,15 @@
 import numpy as np
 import pytest
-from box_scenes import cues_of, owners, shipped_model, walker
+from box_scenes import cues_of, linked, owners, walker
 
-from lift._associate.corrections.rules import Rules
-from lift._associate.linking import link
-from lift._config.settings import Settings
 from lift._costs import lookalikes
-from lift._data import no_progress
-from lift._features.surroundings import Surroundings
+from lift._features.context import TrackletContext
 from lift._features.tracklets import Tracklets
-from lift._features.visual import VisualFeatures
-from lift._ldp.method import Solver
 
 
-def relinked(cues, pieces):
-    return link(
-        cues, pieces, pieces, shipped_model(), Solver(), Rules.none(), Settings(), no_progress
-    ).labels
-
-
-def looking(looks, length):
-    rows, noise = np.arange(len(looks)), np.random.default_rng(0).normal(0, 0.1, looks.shape)
-    embeddings = (looks + noise) / np.linalg.norm(looks + noise, axis=1, keepdims=True)
-    return VisualFeatures(
-        embeddings.astype("f4"), rows, rows, np.zeros((length + 1, 2)), True, np.inf
-    )
+def looking(looks):
+    noisy = looks + np.random.default_rng(0).normal(0, 0.1, looks.shape)
+    return noisy / np.linalg.norm(noisy, axis=1, keepdims=True)
 
 
 def test_two_tracks_that_swapped_as_they_crossed_are_swapped_back():
@@ -34,7 +19,7 @@ def test_two_tracks_that_swapped_as_they_crossed_are_swapped_back():
         rows[:, 1:5] += rng.normal(0, 0.7, (150, 4))
     cues = cues_of(*people)
     who = owners(cues, *people)
-    labels = relinked(cues, np.where(cues.detections.frames > 75, 1 - who, who))
+    labels = linked(cues, np.where(cues.detections.frames > 75, 1 - who, who)).labels
     apart = np.abs(cues.detections.frames - 75) > 2  # as they meet, either box may be either's
     assert labels[apart].tolist() == who[apart].tolist()
 
@@ -44,8 +29,8 @@ def test_a_track_whose_appearance_changes_for_good_is_split():
     seats = walker(range(1, 151), 500, speed=0), walker(range(166, 316), 500, speed=0)
     people = [*seats, *(walker(range(1, 316), 100, 450 + 150 * k) for k in range(3))]
     who = owners(cues_of(*people), *people)
-    cues = cues_of(*people, visual=looking(np.eye(16)[who], 315))
-    labels = relinked(cues, np.maximum(who - 1, 0))
+    cues = cues_of(*people, looks=looking(np.eye(16)[who]))
+    labels = linked(cues, np.maximum(who - 1, 0)).labels
     assert len(set(zip(who, labels, strict=True))) == len(set(labels)) == 5
 
 
@@ -55,7 +40,9 @@ def test_lookalikes_are_found_with_and_without_the_trees(monkeypatch, bucket):
     visits = [walker(range(1 + 20 * k, 16 + 20 * k), 500, speed=0) for k in range(200)]
     visit = owners(cues_of(*visits), *visits)
     looks = np.random.default_rng(0).normal(size=(100, 24))[visit % 100]
-    around = Surroundings(Tracklets.of(cues_of(*visits, visual=looking(looks, 4000)), visit))
-    links = lookalikes.lookalike_links(around, np.ones(200, bool))
+    context = TrackletContext(
+        Tracklets.of(cues_of(*visits, length=4000, looks=looking(looks)), visit)
+    )
+    links = lookalikes.lookalike_links(context.likeness, np.ones(200, bool))
     assert np.sum(links.heads - links.tails == 100) >= 98
     assert len(links) <= 200 * 8 * 4

@@ -8,9 +8,9 @@ from lift._config.settings import Settings
 from lift._data import Scene
 from lift._io.files.store import Store
 from lift._io.sequences.sequence import Sequence
-from lift._pipeline.clock import Clock
 from lift._pipeline.context import Context
 from lift._pipeline.run import Run
+from lift._pipeline.time_base import TimeBase
 
 SCENE = Scene(30.0, 100, 1920, 1080)
 
@@ -28,23 +28,23 @@ SCENE = Scene(30.0, 100, 1920, 1080)
 )
 def test_every_detection_has_a_tick_and_comes_back_to_its_frame(detected, step):
     found = detections_of(walker(detected, 0))
-    clock = Clock.of(SCENE, found.frames)
-    assert (clock.step, clock.scene.fps) == (step, 30 / step)
-    assert clock.in_frames(clock.in_ticks(found)).frames.tolist() == list(detected)
+    time_base = TimeBase.of(SCENE, found.frames)
+    assert (time_base.step, time_base.scene.fps) == (step, 30 / step)
+    assert time_base.in_frames(time_base.in_ticks(found)).frames.tolist() == list(detected)
 
 
 def test_a_pause_is_ticks_without_frames():
     found = detections_of(walker([9, 10, 11], 0))
-    clock = Clock.of(replace(SCENE, pauses=((11, 2.0),)), found.frames)
-    assert clock.in_ticks(found).frames.tolist() == [9, 10, 71]
+    time_base = TimeBase.of(replace(SCENE, pauses=((11, 2.0),)), found.frames)
+    assert time_base.in_ticks(found).frames.tolist() == [9, 10, 71]
     everywhere = detections_of(walker(range(1, 161), 0))
-    assert clock.in_frames(everywhere).frames.tolist() == list(range(1, 101))
+    assert time_base.in_frames(everywhere).frames.tolist() == list(range(1, 101))
 
 
 def tracks_with(pauses, rows, folder):
     sequence = Sequence("clip", replace(SCENE, pauses=pauses), detections_of(*rows), None)
-    settings = Settings.model_validate({"link": {"horizon": 12}})
-    return Run(Context(sequence, Store(folder)), settings).tracks
+    settings = Settings.model_validate({"link": {"horizon": 12, "reidentify": False}})
+    return Run(Context(sequence, Store(folder)), settings).tracks()
 
 
 def test_a_pause_counts_as_time_and_is_never_filled(tmp_path):

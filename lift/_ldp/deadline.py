@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-class Clock:
+class Deadline:
     """Runs out after `time_limit` seconds, or when it is interrupted."""
 
     def __init__(self, time_limit: float | None = None) -> None:
@@ -25,7 +25,7 @@ class Clock:
 
     @contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:
-        """Let the first Ctrl-C run the clock out. A second raises `KeyboardInterrupt` as usual."""
+        """Let the first Ctrl-C expire it. A second raises `KeyboardInterrupt` as usual."""
         usual = signal.default_int_handler
         in_main_thread = threading.current_thread() is threading.main_thread()
         if not in_main_thread or signal.getsignal(signal.SIGINT) is not usual:

@@ -1,7 +1,7 @@
-"""Giving a tracklet the scraps that lie in its gaps.
+"""Merging short tracklets into the longer ones in whose gaps they lie.
 
-Two long tracklets may be linked before the scraps between them are. A path cannot take those in
-later, and left alone they would become a second track of the same object.
+Two long tracklets may be linked before the short ones between them are. A path cannot take those
+in later, and left alone they would become a second track of the same object.
 """
 
 import numpy as np
@@ -38,8 +38,8 @@ def _fits(tracklets: Tracklets) -> tuple[Array, Array, Array]:
     """For each box on the line across a gap: its tracklet, the gap's, and their overlap."""
     cues, rows, labels = tracklets.cues, tracklets.rows, tracklets.by_detection()
     frames, classes = cues.detections.frames, cues.detections.classes
-    stretches = tracklets.labels * (cues.camera.shots[-1] + 1) + cues.camera.shots[frames[rows]]
-    before, steps = gap_frames(stretches, frames[rows], _LONGEST_GAP * cues.scene.fps)
+    by_shot = tracklets.labels * (cues.camera.shots[-1] + 1) + cues.camera.shots[frames[rows]]
+    before, steps = gap_frames(by_shot, frames[rows], _LONGEST_GAP * cues.scene.fps)
     first, last = rows[before], rows[before + 1]
     share = steps / (frames[last] - frames[first])
     states = cues.states[first] + share[:, None] * (cues.states[last] - cues.states[first])

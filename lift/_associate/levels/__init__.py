@@ -1,0 +1,1 @@
+"""The levels. Each is a lifted disjoint paths problem whose nodes are tracklets."""

@@ -1,0 +1,94 @@
+"""The last level when the number of individuals is known: at most that many paths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lift._associate.corrections.obey import anchored, obeying
+from lift._associate.levels.costs import lifted_costs, lifted_edges
+from lift._associate.levels.doubts import doubtful_steps
+from lift._associate.levels.level import LevelInput, LevelResult, Linker, allowed
+from lift._costs.inputs.nodes import NODES, REAL, Nodes
+from lift._costs.links import Links, gap_seconds, plausible_links
+from lift._costs.lookalikes import lookalike_links
+from lift._data import Array
+from lift._features.context import TrackletContext
+from lift._features.summaries import Summaries
+from lift._features.tracklets import START, Tracklets
+from lift._ldp.problem import SINK, Problem, Solution, path_labels
+
+_SUCCESSORS = 12  # beyond twice the count, that each tracklet may pass to
+_WORTH_A_SECOND = 1.5  # of a tracklet, for each unit of its log-odds of being real
+_SURE_LOG_ODDS = 6.0
+_REQUIRED = 1e5  # the worth of a tracklet that a constraint names; two kept apart cost more
+
+
+@dataclass(frozen=True)
+class Count:
+    """Leaves at most `count` tracks. Fewer stay as they are."""
+
+    horizon: float
+    count: int
+
+    def __call__(self, linker: Linker, given: LevelInput) -> LevelResult:
+        constraints = linker.constraints
+        tracklets = obeying(given.tracklets, constraints, np.inf)
+        if len(tracklets) <= self.count:
+            nothing = Solution(np.full(len(tracklets), SINK), 0.0, 0.0, optimal=True)
+            context = TrackletContext(tracklets)
+            return LevelResult(self.horizon, context, Links.none(), np.empty(0), nothing, tracklets)
+        cuts = doubtful_steps(TrackletContext(tracklets), np.full(len(given.join_log_odds), np.inf))
+        # A box that a constraint names must stay, but its neighbours in time need not.
+        lone = _isolating(tracklets, np.setdiff1d(constraints.apart, constraints.together))
+        tracklets = obeying(tracklets.cut_before(np.r_[cuts, lone]), constraints, np.inf)
+        context, named = TrackletContext(tracklets), anchored(tracklets, constraints)
+        real = NODES.run(linker.model["node"], Nodes(context, given.levels_done))[:, REAL]
+        links = plausible_links(tracklets, self.horizon, np.ones(len(tracklets)))
+        links |= lookalike_links(context.likeness, np.ones(len(tracklets), bool))
+        links |= onward_links(context.summaries, self.count, self.horizon)
+        links = links.take(allowed(links, tracklets, named, self.horizon))
+        log_odds = linker.score(context, links)
+        problem = counted_problem(context.summaries, links, log_odds, real, named, self.count)
+        solution = linker.solve(problem, tracklets)
+        result = tracklets.merged(path_labels(solution.successors))
+        rejected = (tracklets.by_detection() >= 0) & (result.by_detection() < 0)
+        beyond = int(rejected[tracklets.cues.strong].sum())
+        return LevelResult(self.horizon, context, links, log_odds, solution, result, beyond)
+
+
+def onward_links(tracklets: Summaries, count: int, horizon: float) -> Links:
+    """From each tracklet to the next few that start, and from the last few that ended before it.
+
+    With few paths to go round, some link must be taken however unlikely it looks.
+    """
+    (first, last), steps = tracklets.frames, np.arange(2 * count + _SUCCESSORS)
+    by_end, own = np.argsort(last, kind="stable"), np.arange(len(tracklets))[:, None]
+    later = np.searchsorted(first, last, "right")[:, None] + steps
+    earlier = by_end[np.maximum(np.searchsorted(last[by_end], first)[:, None] - 1 - steps, 0)]
+    own = np.broadcast_to(own, later.shape)
+    tails, heads = (
+        np.r_[own, earlier].ravel(),
+        np.r_[np.minimum(later, len(first) - 1), own].ravel(),
+    )
+    links, groups = Links.distinct(tails, heads), tracklets.groups
+    gaps = gap_seconds(tracklets, links)
+    return links.take((gaps > 0) & (gaps <= horizon) & (groups[links.tails] == groups[links.heads]))
+
+
+def counted_problem(
+    tracklets: Summaries, links: Links, log_odds: Array, real: Array, named: Array, count: int
+) -> Problem:
+    """Paths that cover as much of the `real` tracklets as they can, by the likeliest links."""
+    # Every link is possible, and very unlikely ones differ less than the network says.
+    costs = np.where(log_odds > 0, -log_odds, 2 * np.log1p(np.abs(log_odds) / 2))
+    worth = np.minimum(real, _SURE_LOG_ODDS) * (1 + _WORTH_A_SECOND * tracklets.seconds)
+    # Distant tracklets always look unrelated, so here only their attraction counts.
+    lifted = lifted_edges(tracklets, links, np.minimum(lifted_costs(log_odds, 0.0), 0))
+    free, node_costs = np.zeros(len(tracklets)), -(worth + _REQUIRED * named)
+    frames, base = tracklets.frames[START], links.edges(costs)
+    return Problem(frames, base, lifted, node_costs, free, free, count)
+
+
+def _isolating(tracklets: Tracklets, rows: Array) -> Array:
+    """The cuts that leave each of these detections on its own."""
+    return np.union1d(rows, tracklets.rows[1:][np.isin(tracklets.rows[:-1], rows)])

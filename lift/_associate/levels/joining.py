@@ -1,0 +1,87 @@
+"""The levels that join tracklets by their motion, and drop the false ones."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lift._associate.corrections.obey import anchored, obeying
+from lift._associate.levels.absorb import hosts_of
+from lift._associate.levels.costs import (
+    base_edges,
+    level_problem,
+    lifted_costs,
+    lifted_edges,
+    min_track_log_odds,
+)
+from lift._associate.levels.level import LevelInput, LevelResult, Linker, allowed
+from lift._associate.levels.nodes import node_log_odds
+from lift._costs.inputs.nodes import REAL
+from lift._costs.links import Links, plausible_links, promising
+from lift._costs.network import is_format_1
+from lift._data import Array
+from lift._features.context import TrackletContext
+from lift._features.tracklets import Tracklets
+from lift._ldp.problem import path_labels
+
+
+@dataclass(frozen=True)
+class Join:
+    """Links tracklets over gaps. One that stays unused is kept for the next, unless hopeless."""
+
+    horizon: float  # the longest gap, in seconds
+    min_link_log_odds: float
+
+    def __call__(self, linker: Linker, given: LevelInput) -> LevelResult:
+        tracklets = obeying(self.nodes(given), linker.constraints, self.constraint_horizon)
+        context, named = TrackletContext(tracklets), anchored(tracklets, linker.constraints)
+        nodes = node_log_odds(context, linker.model["node"], given.levels_done, named)
+        links, prior = self.candidates(linker, given, context, nodes[:, REAL])
+        kept = allowed(links, tracklets, named, self.horizon)
+        links = links.take(kept)
+        log_odds = linker.score(context, links) + prior[kept]
+        base = base_edges(links, log_odds, self.min_link_log_odds)
+        lifted = lifted_edges(context.summaries, links, self.lifted_costs(log_odds))
+        problem = level_problem(context.summaries, base, lifted, nodes, linker.settings.link)
+        solution = linker.solve(problem, tracklets)
+        paths, spared = path_labels(solution.successors), promising(nodes[:, REAL])
+        result = tracklets.merged(
+            np.where((paths < 0) & spared, len(paths) + np.arange(len(paths)), paths)
+        )
+        result = result.merged(hosts_of(result, anchored(result, linker.constraints)))
+        return LevelResult(self.horizon, context, links, log_odds, solution, result)
+
+    @property
+    def constraint_horizon(self) -> float:
+        """Constraints over longer gaps wait, so that the boxes between can join in first."""
+        return self.horizon
+
+    def nodes(self, given: LevelInput) -> Tracklets:
+        return given.tracklets
+
+    def candidates(
+        self, linker: Linker, given: LevelInput, context: TrackletContext, real: Array
+    ) -> tuple[Links, Array]:
+        """The links to score, and the log-odds that each has beforehand."""
+        wide = not is_format_1(linker.model)
+        links = plausible_links(context.tracklets, self.horizon, real, wide)
+        return links, np.zeros(len(links))
+
+    def lifted_costs(self, log_odds: Array) -> Array:
+        return lifted_costs(log_odds, self.min_link_log_odds)
+
+
+@dataclass(frozen=True)
+class LastJoin(Join):
+    """Also enforces every constraint, and drops the tracks that are probably false."""
+
+    def __call__(self, linker: Linker, given: LevelInput) -> LevelResult:
+        result = super().__call__(linker, given)
+        tracks = result.tracklets
+        named, network = anchored(tracks, linker.constraints), linker.model["node"]
+        nodes = node_log_odds(TrackletContext(tracks), network, given.levels_done + 1, named)
+        kept = nodes[:, REAL] >= min_track_log_odds(linker.settings.link)
+        return replace(result, tracklets=tracks.merged(np.where(kept, np.arange(len(tracks)), -1)))
+
+    @property
+    def constraint_horizon(self) -> float:
+        return np.inf

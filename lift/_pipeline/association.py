@@ -1,0 +1,189 @@
+"""The associate stage: every window's tracks, stitched into those of the recording."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import astuple, dataclass, replace
+from functools import lru_cache
+from typing import TypeVar
+
+import numpy as np
+
+from lift._associate.corrections.constraints import RowConstraints
+from lift._associate.corrections.questions import Questions
+from lift._associate.detection_problem import BlockEdges, detection_problem
+from lift._associate.linking import LevelSummary
+from lift._associate.stitch import WindowTracks, stitch
+from lift._config.settings import Settings
+from lift._costs.network import Model
+from lift._data import Array
+from lift._io.results.gaps import gaps_of
+from lift._ldp.blocks.problem import BlockedProblem
+from lift._ldp.method import Solver
+from lift._ldp.problem import Edges
+from lift._pipeline.across_windows import AcrossWindows
+from lift._pipeline.context import Context
+from lift._pipeline.forecast import Pace
+from lift._pipeline.recording import Recording
+from lift._pipeline.stopwatch import Stopwatch
+from lift._pipeline.window_stages import (
+    WindowJob,
+    WindowResult,
+    count_window_edges,
+    track_window,
+    window_edges,
+    window_model,
+)
+
+_MOST_QUESTIONS = 1000  # that a window hands on
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class Association:
+    """The tracks of a whole recording, and how well their problems were solved."""
+
+    labels: Array  # (n,) int32, in order of first boxes: each kept box's track, or -1
+    windows: list[WindowResult]  # without their labels
+    levels: list[LevelSummary]  # summed over the windows, and then the one across them
+    questions: Questions
+    beyond_count: int
+    worst_gap: float
+
+    @property
+    def objective(self) -> float:
+        return sum(window.objective for window in self.windows)
+
+    @property
+    def lower_bound(self) -> float:
+        return sum(window.lower_bound for window in self.windows)
+
+
+@dataclass(frozen=True)
+class Associator:
+    """Hands a recording's windows to the processes of the `context`."""
+
+    context: Context
+    recording: Recording
+    model: Model
+    solver: Solver
+    settings: Settings  # with times in the seconds of the time base
+    constraints: RowConstraints
+
+    def job(self, core: range, keep_edges: bool = False) -> WindowJob:
+        recording, plan = self.recording, self.recording.plan
+        ticks, alone = plan.window(core), len(plan.cores) == 1
+        window, sample = recording.window(ticks), plan.sample(ticks)
+        return WindowJob(
+            self.context if alone else self.context.portable(),
+            self.settings,
+            self.model,
+            self.solver,
+            recording.time_base.part(ticks),
+            window,
+            window if sample == ticks else recording.window(sample),
+            self.constraints.within(plan.rows(ticks)),
+            keep_edges,
+        )
+
+    def over_windows(
+        self, work: Callable[[WindowJob], _Result], keep_edges: bool
+    ) -> Iterator[_Result]:
+        """The results in order. With several windows, progress is that of the whole recording."""
+        cores = self.recording.plan.cores
+        jobs = (self.job(core, keep_edges) for core in cores)
+        if len(cores) == 1:
+            yield from map(work, jobs)
+            return
+        pace = Pace(self.context, "tracking")
+        self.context.progress("windows", 0, len(cores))
+        for done, result in enumerate(self.context.spread_windows(work, jobs), 1):
+            self.context.progress("windows", done, len(cores))
+            pace.tell(done, len(cores) - done)
+            yield result
+
+    def fit_models(self) -> None:
+        """Put each window's model of the video into the store."""
+        deque(self.over_windows(window_model, keep_edges=False), maxlen=0)
+
+    def count_edges(self) -> tuple[int, int]:
+        """The base and the lifted edges of all windows. They are kept in the store."""
+        base, lifted = np.sum(list(self.over_windows(count_window_edges, keep_edges=True)), axis=0)
+        return int(base), int(lifted)
+
+    def problem(self) -> BlockedProblem:
+        """Over all detections. Each core's edges are computed when they are first loaded."""
+        plan = self.recording.plan
+
+        @lru_cache(maxsize=1)
+        def load(index: int) -> BlockEdges:
+            core = plan.cores[index]
+            first, rows = plan.rows(plan.window(core)).start, plan.rows(core)
+            blocks = window_edges(self.job(core, keep_edges=True))
+            base, lifted = (
+                Edges.concatenate([block[kind] for block in blocks]).renumbered(-first)
+                for kind in (0, 1)
+            )
+            return base.leaving(rows.start, rows.stop), lifted.leaving(rows.start, rows.stop)
+
+        ticks = np.repeat(np.arange(len(plan.starts) - 1), np.diff(plan.starts))
+        starts = np.array([*(plan.rows(core).start for core in plan.cores), len(ticks)])
+        return detection_problem(ticks, starts, load)
+
+    def associate(self, stopwatch: Stopwatch) -> Association:
+        recording, plan = self.recording, self.recording.plan
+        windows: list[WindowResult] = []
+
+        def tracked() -> Iterator[WindowTracks]:
+            results = self.over_windows(track_window, keep_edges=False)
+            for core, result in zip(plan.cores, results, strict=True):
+                rows, linking = plan.rows(plan.window(core)), result.linking
+                asked = replace(linking.questions, pairs=linking.questions.pairs + rows.start)
+                own = plan.rows(core)
+                asked = asked.take(
+                    (asked.pairs[:, 1] >= own.start) & (asked.pairs[:, 1] < own.stop)
+                )
+                slim = replace(
+                    linking, labels=np.empty(0), questions=asked.take(slice(_MOST_QUESTIONS))
+                )
+                windows.append(replace(result, linking=slim))
+                stopwatch.add(result.seconds)
+                self.solver.interrupted |= result.interrupted
+                ticks = recording.ticks_of(np.arange(rows.start, rows.stop))
+                yield WindowTracks(rows, own, linking.labels, (ticks - core.start + 0.5) / plan.fps)
+
+        labels = stitch(tracked(), len(recording.boxes))
+        linkings = [window.linking for window in windows]
+        solved = [level for linking in linkings for level in linking.levels]
+        levels = list(
+            map(_summed, zip(*(one.levels for one in linkings if one.levels), strict=True))
+        )
+        questions, rejected = (
+            [one.questions for one in linkings],
+            sum(one.beyond_count for one in linkings),
+        )
+        if len(windows) > 1:
+            videos = [linking.video for linking in linkings]
+            rest = self.model, self.solver, self.settings, self.constraints
+            with stopwatch("link"):
+                whole = AcrossWindows(self.context, recording, videos, *rest).identified(labels)
+            labels, rejected = whole.labels, rejected + whole.rejected
+            levels, solved, questions = (
+                levels + whole.levels,
+                solved + whole.levels,
+                questions + whole.questions,
+            )
+        worst_gap = max(gaps_of([*windows, *solved]))
+        return Association(labels, windows, levels, _open(questions, labels), rejected, worst_gap)
+
+
+def _summed(levels: tuple[LevelSummary, ...]) -> LevelSummary:
+    horizons, *columns = zip(*map(astuple, levels), strict=True)
+    return LevelSummary(max(horizons), *map(sum, columns))
+
+
+def _open(parts: list[Questions], labels: Array) -> Questions:
+    """The questions that still describe the tracks, the most useful first."""
+    asked = Questions.concatenate(parts)
+    first, second = labels[asked.pairs].T
+    asked = asked.take((np.minimum(first, second) >= 0) & (asked.linked == (first == second)))
+    return asked.take(np.argsort(asked.ranks, kind="stable"))

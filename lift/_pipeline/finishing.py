@@ -1,0 +1,188 @@
+"""The interpolate stage: a recording's finished tracks, a core at a time."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from lift._config.settings import Settings
+from lift._config.stages import PostSettings
+from lift._costs.network import Model
+from lift._data import Array, Tracks
+from lift._features.classes import voted_classes
+from lift._features.cues import Cues
+from lift._io.files.store import Store
+from lift._pipeline.association import Association
+from lift._pipeline.context import Context
+from lift._pipeline.recording import Recording
+from lift._postprocess.finish import finish
+from lift._postprocess.linear import interpolate_linearly
+
+_LONGEST_FILLED_STEP = 1000  # frames from one tick to the next
+_log = logging.getLogger("lift")
+
+
+@dataclass(frozen=True)
+class Part:
+    """The result in one core's frames."""
+
+    assigned: Tracks  # the detections alone, where the detector put them
+    tracks: Tracks
+
+    @cached_property
+    def added(self) -> Array:
+        """(n,) bool: which of `tracks` no detection stands behind.
+
+        `rows` cannot tell, since a box from lift's own detector has no input row either.
+        """
+        own, known = ((part.frames << 32) | part.ids for part in (self.tracks, self.assigned))
+        return np.append(known, -1)[np.searchsorted(known, own)] != own
+
+
+@dataclass(frozen=True)
+class Finisher:
+    """Turns labels into boxes, without holding those of the whole recording."""
+
+    context: Context
+    recording: Recording
+    association: Association
+    model: Model
+    settings: Settings
+
+    def assigned(self, rows: slice | Array) -> Tracks:
+        """Those of these detections that are in a track, with its id and class."""
+        labels, found = self.association.labels[rows], self.recording.boxes.take(rows)
+        tracks = Tracks(ids=labels.astype(np.int64) + 1, **found.arrays()).take(labels >= 0)
+        return replace(tracks, classes=self._classes[tracks.ids - 1]).sorted()
+
+    def parts(self, finished: bool) -> Iterator[Part]:
+        """In order. Unless `finished`, no box is added or moved."""
+        plan, post = self.recording.plan, self.settings.post
+        assigned = (self.assigned(plan.rows(core)) for core in plan.cores)
+        if not (finished and post.enabled):
+            yield from (Part(tracks, tracks) for tracks in assigned)
+            return
+        if self._step_too_long and post.fill != "none" and not self._fills_every_gap:
+            _log.warning(
+                "%s: the boxes are %s frames apart, so the frames between are left unfilled. If "
+                "the frame column holds times, name it time_ms or time. To fill them all the "
+                "same, --set post.fill=linear",
+                *(self.context.sequence.name, f"{self.recording.time_base.step:,}"),
+            )
+        between: list[Tracks] = []  # for each job in progress, its boxes that lie on no tick
+        jobs = (self._job(index, between) for index in range(len(plan.cores)))
+        results = (self.context.spread_windows if len(plan.cores) > 1 else map)(_finished, jobs)
+        for core, found, tracks in zip(plan.cores, assigned, results, strict=True):
+            yield Part(found, self._in_all_frames(core, tracks, between.pop(0)))
+            self.context.progress("interpolate", core.stop - 1, plan.cores[-1].stop - 1)
+
+    def _job(self, index: int, between: list[Tracks]) -> "_Job":
+        recording, settings, core = self.recording, self.settings, self.recording.plan.cores[index]
+        ticks = recording.plan.filling(core)
+        tracks, time_base = (
+            self.assigned(recording.plan.rows(ticks)),
+            recording.time_base.part(ticks),
+        )
+        if len(tracks) and self._extension is not None:
+            tracks = self._extension(tracks, recording.time_base.frames_of(ticks))
+            between.append(tracks.take(~np.isin(tracks.frames, time_base.frames)))
+        else:
+            between.append(tracks.take(slice(0)))
+        cues = Cues(recording.window(ticks), self.association.windows[index].linking.video)
+        # A tick more on each side, for the frames between it and the core.
+        wanted = core.start - ticks.start, core.stop - ticks.start + 1
+        ticked = time_base.in_ticks(tracks)
+        return _Job(self.context.store, ticked, cues, self.model, settings.post, wanted)
+
+    def _in_all_frames(self, core: range, ticked: Tracks, between: Tracks) -> Tracks:
+        """A job's result in the core's frames, with straight lines where the settings ask."""
+        recording, time_base = self.recording, self.recording.time_base
+        frames = time_base.frames_of(core)
+        camera, scene = recording.camera_by_frame, self.context.sequence.scene
+        tracks = time_base.part(recording.plan.filling(core)).in_frames(ticked)
+        if len(between):
+            tracks = Tracks.concatenate([tracks, between]).sorted()
+        if self._fills_every_gap:
+            ends = self.assigned(self._long_gaps(core))
+            ends = ends.take(~np.isin(*((t.frames << 32) | t.ids for t in (ends, tracks))))
+            pauses = [(frame, seconds * scene.fps) for frame, seconds in scene.pauses]
+            still = camera and camera.held_still()
+            tracks = Tracks.concatenate([tracks, ends])
+            tracks = interpolate_linearly(tracks, np.inf, still, pauses, frames)
+        elif time_base.step > 1 and self.settings.post.fill != "none" and not self._step_too_long:
+            tracks = interpolate_linearly(tracks, 1.5 * time_base.step, camera, [], frames)
+        return tracks.take(slice(*np.searchsorted(tracks.frames, [frames.start, frames.stop])))
+
+    def _long_gaps(self, core: range) -> Array:
+        """The rows at both ends of each gap that reaches into the core from outside it."""
+        rows, (tails, heads) = self.recording.plan.rows(core), self._gaps_between_cores
+        reaching = (tails < rows.stop) & (heads >= rows.start)
+        return np.union1d(tails[reaching], heads[reaching])
+
+    @cached_property
+    def _extension(self) -> Callable[[Tracks, range], Tracks] | None:
+        visual, camera = self.settings.visual, self.recording.camera_by_frame
+        if camera is None or not (visual.interpolate or visual.extrapolate):
+            return None
+        from lift._pipeline.detection import VisualExtension
+
+        return VisualExtension(self.context, camera, self.settings.detector, visual)
+
+    @cached_property
+    def _gaps_between_cores(self) -> Array:
+        """(2, k) a track's last row in one core, and its first in the next that it is seen in."""
+        labels, plan, ends = self.association.labels, self.recording.plan, []
+        for rows in map(plan.rows, plan.cores):
+            firsts = np.unique(labels[rows], return_index=True)[1] + rows.start
+            lasts = rows.stop - 1 - np.unique(labels[rows][::-1], return_index=True)[1]
+            ends.append(np.stack([firsts, lasts])[:, labels[firsts] >= 0])
+        firsts, lasts = np.hstack(ends)
+        order = np.argsort(labels[firsts], kind="stable")
+        return np.stack([lasts[order[:-1]], firsts[order[1:]]])[
+            :, np.diff(labels[firsts[order]]) == 0
+        ]
+
+    @cached_property
+    def _classes(self) -> Array:
+        """(t,) each track's class: the one with the greatest total score."""
+        boxes, labels, plan = self.recording.boxes, self.association.labels, self.recording.plan
+        if len(boxes.classes) < 2:
+            return np.resize(boxes.classes, labels.max(initial=-1) + 1)
+        ballots, totals = [], []
+        for rows in map(plan.rows, plan.cores):
+            found = boxes.take(rows)
+            distinct, inverse = np.unique(labels[rows] + 1j * found.classes, return_inverse=True)
+            ballots.append(distinct)
+            totals.append(np.bincount(inverse, found.scores))
+        tracks, classes = (
+            p.astype(np.int64) for p in (np.hstack(ballots).real, np.hstack(ballots).imag)
+        )
+        voted = np.zeros(labels.max(initial=-1) + 2, np.int64)
+        voted[tracks] = voted_classes(tracks, classes, np.concatenate(totals))
+        return voted[:-1]
+
+    @property
+    def _fills_every_gap(self) -> bool:
+        fill = self.settings.post.fill
+        return fill == "linear" or (fill == "linear_if_static" and self.recording.camera.static)
+
+    @property
+    def _step_too_long(self) -> bool:
+        return self.recording.time_base.step > _LONGEST_FILLED_STEP
+
+
+@dataclass(frozen=True)
+class _Job:
+    store: Store
+    tracks: Tracks
+    cues: Cues
+    model: Model
+    settings: PostSettings
+    wanted: tuple[int, int]  # the first and the last tick
+
+
+def _finished(job: _Job) -> Tracks:
+    inputs = job.tracks, job.cues, job.model, job.settings, job.wanted
+    return job.store.cached("interpolate", inputs, partial(finish, *inputs))

@@ -1,0 +1,118 @@
+"""The features stage's result for a whole recording, from which windows are cut."""
+
+import logging
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lift._config.settings import Settings
+from lift._config.window import WindowSettings
+from lift._data import Array, Detections, Scene
+from lift._features.appearance.embeddings import NO_APPEARANCE, Appearance
+from lift._features.camera.from_boxes import camera_shifts
+from lift._features.camera.path import CameraPath
+from lift._features.motion.sure import sure_tracklets
+from lift._features.window import Window
+from lift._io.files.store import Store
+from lift._pipeline.context import Context
+from lift._pipeline.filtering import KeptBoxes
+from lift._pipeline.time_base import TimeBase
+from lift._pipeline.visual import visual_features
+from lift._pipeline.windows import WindowPlan
+
+_log = logging.getLogger("lift")
+
+
+@dataclass(frozen=True)
+class Recording:
+    """It adds only a few bytes to each box and tick, and the embeddings of some crops."""
+
+    time_base: TimeBase
+    plan: WindowPlan
+    boxes: KeptBoxes
+    tracklets: Array  # (n,) int32 labels of sure tracklets
+    appearance: Appearance
+    camera: CameraPath  # by tick
+    camera_by_frame: CameraPath | None  # if there are frames
+
+    def window(self, ticks: range) -> Window:
+        rows, part = self.plan.rows(ticks), self.time_base.part(ticks)
+        found = part.in_ticks(self.boxes.take(rows))
+        camera = self.camera.take(slice(ticks.start - 1, ticks.stop))
+        measured = self.tracklets[rows], camera, self.appearance.within(rows), found.classes
+        return Window.of(part.scene, self.boxes.grouped(found), *measured)
+
+    def ticks_of(self, rows: Array) -> Array:
+        return np.searchsorted(self.plan.starts, rows, "right") - 1
+
+
+def measure_recording(
+    context: Context, boxes: KeptBoxes, time_base: TimeBase, plan: WindowPlan, settings: Settings
+) -> Recording:
+    """Sure tracklets, the camera's motion and appearance."""
+    tracklets, shifts = _from_boxes(context, boxes, time_base, plan)
+    sequence, appearance, by_frame = context.sequence, NO_APPEARANCE, None
+    camera = CameraPath.of(time_base.scene, shifts)
+    if sequence.frames is None and not settings.reid.embeddings:
+        _log.info("%s: no frames are used, so tracking is from boxes alone", sequence.name)
+    else:
+        found, used = boxes.take(slice(None)), (settings.reid, settings.camera)
+        appearance, measures = visual_features(context, found, tracklets, *used)
+        if sequence.frames is not None:
+            by_frame = _by_frame(sequence.scene, measures, time_base, shifts)
+            step = min(np.diff(time_base.frames).max(initial=1), 1.5 * time_base.step)
+            fastest = np.inf if sequence.scene.pauses else by_frame.max_speed * step
+            camera = replace(by_frame.take(time_base.frames), max_speed=float(fastest))
+    return Recording(time_base, plan, boxes, tracklets, appearance, camera, by_frame)
+
+
+def _by_frame(
+    scene: Scene, measures: Array | None, time_base: TimeBase, shifts: Array
+) -> CameraPath:
+    guessed = time_base.by_frame(shifts, scene.length)
+    if measures is None:
+        return CameraPath.of(scene, guessed)
+    from lift._features.camera.from_frames import measured_path  # imports OpenCV
+
+    return measured_path(measures, scene, guessed)
+
+
+@dataclass(frozen=True)
+class _Core:
+    store: Store
+    scene: Scene
+    detections: Detections
+
+
+def _from_boxes(
+    context: Context, boxes: KeptBoxes, time_base: TimeBase, plan: WindowPlan
+) -> tuple[Array, Array]:
+    """(n,) sure tracklets and (ticks + 1, 2) shifts of the camera, a core at a time."""
+    # In short windows, the objects' motion could pass for the camera's by chance.
+    usual = replace(plan, settings=plan.settings.model_copy(update={"window": WindowSettings()}))
+    # Each part begins a tick early, so that it sees the camera's step into its core.
+    parts = [range(max(core.start - 1, 1), core.stop) for core in usual.cores]
+
+    def cut(ticks: range) -> _Core:
+        part, found = time_base.part(ticks), boxes.grouped(boxes.take(plan.rows(ticks)))
+        return _Core(context.store, part.scene, part.in_ticks(found))
+
+    tracklets, shifts = np.empty(len(boxes), np.int32), np.zeros((time_base.scene.length + 1, 2))
+    spread, count = context.spread_windows if len(parts) > 1 else map, 0
+    for ticks, (labels, steps) in zip(parts, spread(_measured, map(cut, parts)), strict=True):
+        rows, shared = plan.rows(ticks), plan.rows(range(ticks.start, ticks.start + (count > 0)))
+        # A tracklet that begins in the shared tick goes on under its earlier label.
+        numbers = count + np.arange(len(labels))
+        numbers[labels[: shared.stop - shared.start]] = tracklets[shared]
+        tracklets[rows], shifts[ticks.start + 1 : ticks.stop] = numbers[labels], steps[2:]
+        count += len(labels)
+        context.progress("motion", ticks.stop - 1, time_base.scene.length)
+    return tracklets, shifts
+
+
+def _measured(core: _Core) -> tuple[Array, Array]:
+    def compute() -> tuple[Array, Array]:
+        labels = sure_tracklets(core.detections, core.scene.fps)
+        return labels.astype(np.int32), camera_shifts(core.detections, labels, core.scene)
+
+    return core.store.cached("features", (core.scene, core.detections), compute)
