@@ -11,6 +11,7 @@ from scripts.benchmark.ablations.horizon import horizon_table
 from scripts.benchmark.ablations.keyframes import keyframes_table
 from scripts.benchmark.ablations.objects import objects_table
 from scripts.benchmark.ablations.questions import questions_table
+from scripts.benchmark.ablations.short_windows import short_windows_table
 from scripts.benchmark.accuracy import (
     accuracy_table,
     gaps_table,
@@ -40,6 +41,7 @@ PARTS = {
     "objects": objects_table,
     "horizon": horizon_table,
     **{name: partial(variants_table, rows) for name, rows in TABLES.items()},
+    "stitching": short_windows_table,
     "classes": classes_table,
     "camera": camera_table,
     "questions": questions_table,

@@ -20,14 +20,14 @@ def scale_table(bench: Bench) -> Table:
 
 
 def _long_videos(bench: Bench) -> Table:
-    with bench.scratch() as folder:
-        short, hour = folder / "short", folder / "hour"
-        write_walkers(short, 6 * 60 * FPS, _PEOPLE)
-        write_walkers(hour, 60 * 60 * FPS, _PEOPLE)
-        return [
-            _track(bench, "track 6 generated minutes", short),
-            _track(bench, "track a generated hour", hour),
-        ]
+    table = []
+    for minutes in (20, 200):
+        with bench.scratch() as folder:
+            write_walkers(folder, minutes * 60 * FPS, _PEOPLE)
+            for jobs in (1, 2):
+                label = f"track {minutes} generated minutes, `--jobs {jobs}`"
+                table.append(_track(bench, label, folder, f"--jobs={jobs}"))
+    return table
 
 
 def _scoring(bench: Bench) -> Table:
@@ -47,9 +47,9 @@ def _scoring(bench: Bench) -> Table:
     return table
 
 
-def _track(bench: Bench, label: str, sequence: Path) -> dict:
+def _track(bench: Bench, label: str, sequence: Path, *flags: str) -> dict:
     with bench.scratch() as out:
-        usage = run_lift("track", sequence, "-o", out)
+        usage = run_lift("track", sequence, "-o", out, *flags)
         stored = sum(file.stat().st_size for file in out.rglob("*.npz"))
     return _cells(label, sequence, usage) | {"Work folder, MB": round(stored / 1e6)}
 
