@@ -83,7 +83,8 @@ def solve_over_detections(
     """The paper's two steps. The levels decide the doubtful links again, knowing both sides."""
     frames, solver = cues.detections.frames, settings.solver
     problem = detection_problem(frames, block_starts(cues, settings), edges.__getitem__)
-    found = two_step(problem, improve, solver.window, solver.piece, progress)
+    polished = not settings.link.enabled  # the levels decide again what polishing would change
+    found = two_step(problem, improve, solver.window, solver.piece, progress, polished)
     kept = np.full(len(frames), SINK)
     for base, _ in edges:
         used = base.take(base.followed(found.successors))

@@ -1,5 +1,7 @@
 """The `lift` command. Each module parses, calls and prints; heavy imports wait inside commands."""
 
+import atexit
+import gc
 import importlib
 import logging
 
@@ -61,6 +63,7 @@ def main(ctx: click.Context, quiet: bool) -> None:
       lift track MOT17/train -o out
       lift eval MOT17/train out
     """
+    atexit.register(gc.freeze)  # spares the exit a search through all of numba's objects
     logging.basicConfig(format="%(message)s", handlers=[StandardError()])
     logging.getLogger("lift").setLevel(logging.INFO)
     ctx.default_map = {name: {"quiet": quiet} for name in _COMMANDS}

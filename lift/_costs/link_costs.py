@@ -15,7 +15,7 @@ from lift._data import Array
 from lift._features.context import TrackletContext
 from lift._features.likeness import Likeness
 
-_BATCH = 20_000  # links whose inputs are in memory at once
+_BATCH = 6000  # links whose inputs stay in the processor's cache
 # Whoever was away for long may come back anywhere, so geometry cannot overrule a plain likeness.
 _AWAY_SECONDS, RETURN = 4.0, -6.0
 _STRANGERS = -4.0  # at most, for two that look unlike, however well their motion fits

@@ -76,11 +76,15 @@ def plausible_links(tracklets: Tracklets, horizon: float, real: Array, wide: boo
     lines = np.stack([tracklets.lines[MIDDLE], tracklets.image_lines]).take(some, axis=2)
     learned = learned.reshape(len(kinds), -1).astype(float)
     widest = np.maximum(learned, _LEAST_GATE[0] + _LEAST_GATE[1] * (gaps / fps) ** 0.5) * 0.501
+    bounds = _bounds(lines)
+    offset, side, speed = (bounds[END] + bounds[START].max(0, initial=0))[:, 2:].T
+    furthest_xs = offset + speed * reach / fps + _FAR * widest.max(0)[reach] * side
     heads = np.full((len(some), _MOST_CANDIDATES), -1)
     distances = np.full(heads.shape, _FAR if wide else 1.0)
     _nearest(
         first, last, low, high, reach, classes, real[some] < _DOUBTFUL, lines, float(fps),
-        cues.motion.class_rows(classes), learned, _bounds(lines), widest, heads, distances,
+        cues.motion.class_rows(classes), learned, bounds, widest,
+        bounds[START, :, X].copy(), furthest_xs, heads, distances,
     )  # fmt: skip
     kept = (heads >= 0) & ((distances < 1) | (np.arange(_MOST_CANDIDATES) < _FEWEST_CANDIDATES))
     return Links.distinct(some[np.nonzero(kept)[0]], some[heads[kept]])
@@ -147,11 +151,13 @@ def _best_in_group(groups: Array, spans: Array, values: Array, best: Array) -> N
 def _nearest(
     first: Array, last: Array, low: Array, high: Array, reach: Array, classes: Array, weak: Array,
     lines: Array, fps: float, class_rows: Array, learned: Array, bounds: Array, widest: Array,
-    heads: Array, distances: Array,
+    head_xs: Array, furthest_xs: Array, heads: Array, distances: Array,
 ) -> None:  # fmt: skip
     """Sorts each tail's nearest heads into `heads`. A distance is a share of the gate."""
     for a in range(len(first)):
         for b in range(low[a], high[a]):
+            if abs(head_xs[b] - bounds[END, a, X]) > furthest_xs[a]:
+                continue
             steps = first[b] - last[a] if first[b] > last[a] else 1
             if (
                 classes[a] != classes[b]

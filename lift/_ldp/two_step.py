@@ -1,8 +1,8 @@
 """The paper's two-step procedure: windows over detections, then the whole video over tracklets.
 
 Paths of tracklets cost exactly what they cost as paths of detections, and each round starts from
-the last one's paths, so none raises the objective. A local search over each block's detections then
-polishes the result. Every step streams the edges, so memory holds a few blocks, the edges between
+the last one's paths, so none raises the objective. A local search over each block's detections may
+polish the result. Every step streams the edges, so memory holds a few blocks, the edges between
 tracklets, and a few numbers for each detection.
 """
 
@@ -28,6 +28,7 @@ def two_step(
     window: int,
     piece: int,
     progress: Callable[[str, int, int], None] | None = None,
+    polished: bool = True,
 ) -> Solution:
     """Paths for the whole problem, and a lower bound on it, from a few blocks of edges at a time.
 
@@ -52,7 +53,7 @@ def two_step(
         problem, improve, successors, period != period[successors.clip(0)]
     )
     report(1, n)
-    for done in polish(problem, successors):
+    for done in polish(problem, successors) if polished else ():
         report(2, done)
 
     objective = bound = 0.0

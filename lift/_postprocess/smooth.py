@@ -22,7 +22,7 @@ UNIT = 0.1  # of the network's outputs, in box sizes
 _STEADIED_RADII = (0.15, 0.4, 1.2)
 _IMAGE_RADII = (0.2, 0.6)
 _NO_RIDGE = 1e-9  # so that steady motion is left exactly as it is
-_BATCH = 100_000
+_BATCH = 8192
 
 
 def smoothed(timeline: Timeline, network: Network) -> Tracks:

@@ -41,19 +41,19 @@ def _nearest(
         frame = frames[i]
         if not 0 < frame < len(index.starts) - 1:
             continue
-        right = first_place(index, frame, states[i, 0])
-        left, widest = right - 1, states[i, 2] + index.extents[frame]
-        while True:  # outwards from the box, always to the side that is nearer in x
-            to_left = states[i, 0] - index.xs[left] if left >= index.starts[frame] else np.inf
-            to_right = index.xs[right] - states[i, 0] if right < index.starts[frame + 1] else np.inf
-            if to_left < to_right:
-                j, dx, left = index.rows[left], to_left, left - 1
-            elif to_right < np.inf:
-                j, dx, right = index.rows[right], to_right, right + 1
-            else:
-                break
-            if 2 * dx > distances[i, last] * widest:
-                break
+        middle, widest = (
+            first_place(index, frame, states[i, 0]),
+            states[i, 2] + index.extents[frame],
+        )
+        low, high, turn, closed = index.starts[frame], index.starts[frame + 1], -1, 0
+        while closed < 2:  # outwards from the box, to each side in turn, until both are too far
+            turn += 1
+            place = middle + (turn >> 1) if turn & 1 else middle - 1 - (turn >> 1)
+            dx = abs(index.xs[place] - states[i, 0]) if low <= place < high else np.inf
+            if dx == np.inf or 2 * dx > distances[i, last] * widest:
+                closed += 1
+                continue
+            j, closed = index.rows[place], 0
             widths, heights = states[i, 2] + others[j, 2], states[i, 3] + others[j, 3]
             dy = abs(others[j, 1] - states[i, 1])
             if 2 * dy > distances[i, last] * heights:
