@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Protocol
 
-from lift._ldp.problem import bound_meets
+_ROUNDING = 1e-9  # costs below this are zero, and have no ratio
 
 
 class Solved(Protocol):
@@ -22,9 +22,8 @@ def relative_gap(objective: float, bound: float) -> float:
     >>> relative_gap(-99.0, -100.0), relative_gap(0.0, -1e-16)
     (0.01, 0.0)
     """
-    if bound_meets(bound, objective):
-        return 0.0
-    return (objective - bound) / max(abs(objective), abs(bound))
+    size = max(abs(objective), abs(bound))
+    return (objective - bound) / size if objective > bound and size > _ROUNDING else 0.0
 
 
 def gaps_of(problems: Iterable[Solved]) -> list[float]:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from io_samples import load
 
 import lift
-from lift._data import REGION, Tracks
+from lift._data import REGION
 from lift._io.boxes.motchallenge import as_ground_truth, as_tracks
 from lift._io.boxes.readers import read_table
 from lift._io.boxes.scaling import in_pixels
@@ -82,9 +82,8 @@ def test_an_annotated_copy_has_the_same_boxes_and_the_new_ids(tmp_path, name):
     sequence = load(path, fps=25, image_size=SIZE)
     found = sequence.detections
     ids = 70 + (found.boxes[:, 1] + found.boxes[:, 3] / 2).astype(int) // 115  # the lane
-    tracks = Tracks(found.frames, ids, found.boxes, found.scores, found.classes, found.rows)
     copy = tmp_path / "out" / path.name
-    write_annotated(copy, sequence, tracks.take(slice(1, None)))
+    write_annotated(copy, sequence, found.rows[1:], ids[1:])
     ids[0] = -1
     read = as_tracks(in_pixels(read_table(copy), SIZE))
     assert placed(read.frames, read.boxes, read.ids) == placed(found.frames, found.boxes, ids)
