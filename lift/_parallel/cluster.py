@@ -1,11 +1,14 @@
 """Workers on a Dask cluster that shares a file system with this process."""
 
 import asyncio
+import ctypes
 import logging
+import platform
 import threading
+import warnings
 from collections.abc import Iterable
 from concurrent.futures import Future
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,6 +20,8 @@ from lift._io.files.outputs import make_folder
 from lift._parallel.workers import Call, Forwarder, Progress, no_progress
 
 _CONNECT_SECONDS = 10
+# M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, at the values that glibc would reach by itself
+_MALLOC_OPTIONS = {-1: 2**26, -3: 2**25}
 _log = logging.getLogger("lift")
 
 
@@ -52,7 +57,10 @@ class Cluster:
         work = partial(_run, call, self._folders, self._release, _log.getEffectiveLevel())
         answer: Future[Any] = Future()
         try:
-            remote = self._client.submit(work, pure=False)
+            with warnings.catch_warnings():
+                # A window's boxes go with its call, so that Dask can give it to another worker.
+                warnings.filterwarnings("ignore", "Sending large graph")
+                remote = self._client.submit(work, pure=False)
         except Exception as error:  # a client that has lost its scheduler
             answer.set_exception(self._explain(error))
             return answer
@@ -128,6 +136,7 @@ def _run(
     """On a worker: the call's result or its error, and what it logged."""
     # For good: a limit that one of the worker's threads lifted would be lifted for the others.
     threadpool_limits(1, "blas")
+    _reuse_freed_memory()
     messages: list[tuple[int, str]] = []
     collector, thread = Forwarder(messages.append), threading.get_ident()
     collector.addFilter(lambda record: record.thread == thread)
@@ -140,6 +149,14 @@ def _run(
         return None, error, messages
     finally:
         _log.removeHandler(collector)
+
+
+@cache
+def _reuse_freed_memory() -> None:
+    """Dask has glibc return every freed array to the system, which doubles the time of tracking."""
+    if platform.libc_ver()[0] == "glibc":
+        for option, value in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def _check_worker(folders: list[Path], release: str) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lift._ldp.blocks.problem import BlockedProblem
-from lift._ldp.exact.solver import solve_exact, started_clock
+from lift._ldp.exact.solver import solve_exact, started_deadline
 from lift._ldp.fast import solve_fast
 from lift._ldp.problem import Problem
 from scripts.benchmark.bench import Bench, Table
@@ -17,7 +17,7 @@ _HORIZONS = {"Edges to 0.5 s (default)": 0.5, "Edges to 2 s (the paper)": 2.0}
 
 
 def windows_table(bench: Bench) -> Table:
-    started_clock(_TIME_LIMIT)  # compiles the kernels, so that no window pays for it
+    started_deadline(_TIME_LIMIT)  # compiles the kernels, so that no window pays for it
     columns = {name: _summary(_windows(bench, horizon)) for name, horizon in _HORIZONS.items()}
     return [
         {"Measure": measure} | {name: column[measure] for name, column in columns.items()}
