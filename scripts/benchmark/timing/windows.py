@@ -30,11 +30,9 @@ def _windows(bench: Bench, horizon: float) -> Iterator[Problem]:
     rng, sequences = np.random.default_rng(0), bench.sequences(FILTERED)
     draws = np.bincount(rng.integers(len(sequences), size=_WINDOWS), minlength=len(sequences))
     for sequence, drawn in zip(sequences, draws, strict=True):
-        problem = (
-            bench.run(sequence, {"images": False, "graph.horizon": horizon})
-            .associator.problem()
-            .whole()
-        )
+        # Without levels, as in the paper, there are edges at every gap.
+        config = {"images": False, "graph.horizon": horizon, "link.enabled": horizon < 2}
+        problem = bench.run(sequence, config).associator.problem().whole()
         frames, blocked = problem.frames, BlockedProblem.of(problem, np.array([0, len(problem)]))
         for first in rng.choice(np.unique(frames[frames <= frames[-1] - _FRAMES + 1]), drawn):
             low, high = np.searchsorted(frames, [first, first + _FRAMES])
