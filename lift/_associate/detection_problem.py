@@ -35,9 +35,13 @@ class DetectionPaths:
 
 
 def edge_gaps(fps: float, settings: Settings) -> Array:
-    """The gaps in frames that get edges. Where levels follow, those bridge the ones left out."""
+    """The gaps in frames that get edges. Where levels follow, those bridge the ones left out.
+
+    Point matching chooses the most contested pairs for itself, so it is offered every gap.
+    """
     gaps = frame_gaps(min(settings.graph.horizon, settings.link.longest_gap), fps)
-    return np.intersect1d(np.arange(gaps[-1] + 1), _SPARSE_GAPS) if settings.link.enabled else gaps
+    sparse = settings.link.enabled and settings.matching.method == "none"
+    return np.intersect1d(np.arange(gaps[-1] + 1), _SPARSE_GAPS) if sparse else gaps
 
 
 def detection_edges(

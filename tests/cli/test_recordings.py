@@ -222,6 +222,7 @@ def test_python_counts_a_range_as_its_input_does():
 
 
 def test_the_detector_sees_only_the_range(cam):
+    pytest.importorskip("torch")
     seen = set()
 
     def detector(image):
