@@ -114,7 +114,7 @@ class _Stages:
             improve, progress = job.solver.improve, job.context.progress
             return solve_over_detections(self.cues, self.edges(), improve, job.settings, progress)
 
-        return self._solved("solve", (), compute)
+        return self._solved("solve", job.settings.link.enabled, compute)  # it decides on polishing
 
     def linking(self, paths: DetectionPaths) -> Linking:
         job = self.job

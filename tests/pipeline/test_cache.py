@@ -82,3 +82,9 @@ def test_tracks_do_not_depend_on_which_stages_were_cached(lift, tmp_path, seed):
                 lift(command, tmp_path / "a.csv", "-o", tmp_path / out, "--fps", 10).exit_code == 0
             )
     assert results_in(tmp_path / "staged") == results_in(tmp_path / "direct")
+
+
+def test_paths_are_solved_again_when_the_levels_are_turned_off(rerun):
+    """Only then are they polished. At this rate the edges are the same either way."""
+    rerun("--fps", 5, "--no-images")
+    assert "solve" in rerun("--fps", 5, "--no-images", "--set", "link.enabled=false")
