@@ -69,8 +69,7 @@ class AcrossWindows:
         return Identified(labels, levels, questions, max(tracked - int((labels >= 0).sum()), 0))
 
     def _regrouped(self, labels: Array) -> Array:
-        starts = self.recording.plan.starts
-        ticks = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+        ticks = self.recording.plan.ticks_of_boxes()
         no_overlaps, anchors = np.broadcast_to(0.0, len(labels)), self.constraints.anchors
         return in_order(regrouped(labels, ticks, no_overlaps, self.constraints, anchors))
 

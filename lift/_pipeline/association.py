@@ -125,7 +125,7 @@ class Associator:
             )
             return base.leaving(rows.start, rows.stop), lifted.leaving(rows.start, rows.stop)
 
-        ticks = np.repeat(np.arange(len(plan.starts) - 1), np.diff(plan.starts))
+        ticks = plan.ticks_of_boxes().astype(np.int64)
         starts = np.array([*(plan.rows(core).start for core in plan.cores), len(ticks)])
         return detection_problem(ticks, starts, load)
 
@@ -148,7 +148,7 @@ class Associator:
                 windows.append(replace(result, linking=slim))
                 stopwatch.add(result.seconds)
                 self.solver.interrupted |= result.interrupted
-                ticks = recording.ticks_of(np.arange(rows.start, rows.stop))
+                ticks = plan.ticks_of_boxes(plan.window(core))
                 yield WindowTracks(rows, own, linking.labels, (ticks - core.start + 0.5) / plan.fps)
 
         labels = stitch(tracked(), len(recording.boxes))

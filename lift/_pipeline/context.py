@@ -36,6 +36,10 @@ class Context:
     detector: "Detector | None" = None  # the caller's function, which no setting can hold
     spread_windows: Spread = map  # `spread` is for frames, which one process can do on threads
 
+    def spread_for(self, parts: int) -> Spread:
+        """For so many parts of a recording. A single one is not worth another process."""
+        return self.spread_windows if parts > 1 else map
+
     def portable(self) -> "Context":
         """What a window's stages need of it in another process."""
         sequence = self.sequence

@@ -87,7 +87,7 @@ def _grouped(
         return replace(found, frames=frames, classes=codes, rows=kept.rows[rows.start : rows.stop])
 
     find = partial(find_confusions, fps=time_base.scene.fps, settings=settings)
-    confusions = list((context.spread_windows if len(parts) > 1 else map)(find, map(coded, parts)))
+    confusions = list(context.spread_for(len(parts))(find, map(coded, parts)))
     groups = class_groups(confusions, counts, settings)
     rows = [
         one_box_an_object(coded(part), groups, confusion, max_iou).rows

@@ -73,7 +73,7 @@ class Finisher:
             )
         between: list[Tracks] = []  # for each job in progress, its boxes that lie on no tick
         jobs = (self._job(index, between) for index in range(len(plan.cores)))
-        results = (self.context.spread_windows if len(plan.cores) > 1 else map)(_finished, jobs)
+        results = self.context.spread_for(len(plan.cores))(_finished, jobs)
         for core, found, tracks in zip(plan.cores, assigned, results, strict=True):
             yield Part(found, self._in_all_frames(core, tracks, between.pop(0)))
             self.context.progress("interpolate", core.stop - 1, plan.cores[-1].stop - 1)

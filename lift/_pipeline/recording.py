@@ -42,9 +42,6 @@ class Recording:
         measured = self.tracklets[rows], camera, self.appearance.within(rows), found.classes
         return Window.of(part.scene, self.boxes.grouped(found), *measured)
 
-    def ticks_of(self, rows: Array) -> Array:
-        return np.searchsorted(self.plan.starts, rows, "right") - 1
-
 
 def measure_recording(
     context: Context, boxes: KeptBoxes, time_base: TimeBase, plan: WindowPlan, settings: Settings
@@ -98,7 +95,7 @@ def _from_boxes(
         return _Core(context.store, part.scene, part.in_ticks(found))
 
     tracklets, shifts = np.empty(len(boxes), np.int32), np.zeros((time_base.scene.length + 1, 2))
-    spread, count = context.spread_windows if len(parts) > 1 else map, 0
+    spread, count = context.spread_for(len(parts)), 0
     for ticks, (labels, steps) in zip(parts, spread(_measured, map(cut, parts)), strict=True):
         rows, shared = plan.rows(ticks), plan.rows(range(ticks.start, ticks.start + (count > 0)))
         # A tracklet that begins in the shared tick goes on under its earlier label.

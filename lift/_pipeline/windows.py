@@ -61,14 +61,19 @@ class WindowPlan:
 
     def filling(self, core: range) -> range:
         """The core with what smoothing and filling need to see."""
-        ticks, least = self._widened(core, *_FILLING_MARGIN), self.window(core)
+        ticks, end = self._widened(core, *_FILLING_MARGIN), len(self.starts) - 1
         return range(
-            min(ticks.start, max(least.start, core.start - 1)),
-            max(ticks.stop, min(least.stop, core.stop + 1)),
+            min(ticks.start, max(core.start - 1, 1)), max(ticks.stop, min(core.stop + 1, end))
         )
 
     def rows(self, ticks: range) -> slice:
         return slice(int(self.starts[ticks.start]), int(self.starts[ticks.stop]))
+
+    def ticks_of_boxes(self, ticks: range | None = None) -> Array:
+        """int32: the tick of each box in these ticks, or in all."""
+        ticks = ticks or range(1, len(self.starts) - 1)
+        counts = np.diff(self.starts[ticks.start : ticks.stop + 1])
+        return np.repeat(np.arange(ticks.start, ticks.stop, dtype=np.int32), counts)
 
     def _widened(self, ticks: range, seconds: float, boxes: int) -> range:
         """By `seconds` on each side, or by as many ticks as hold `boxes` if those are fewer."""
