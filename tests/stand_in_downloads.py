@@ -63,7 +63,7 @@ def _archives():
     return {
         sources.MOT17: _sequences("MOT17/train", people.MOT17_SEQUENCES, "info det gt img")
         | _sequences("MOT17/test", ["MOT17-03-SDP"], "info det"),
-        sources.MOT15: _sequences("MOT15/train", people.MOT15_SCENES, "det gt img"),
+        sources.MOT15: _sequences("MOT15/train", [*people.MOT15_SCENES, people.PETS], "det gt img"),
         sources.MOT20_LABELS: _sequences("MOT20Labels/train", ["MOT20-01", "MOT20-02"]),
         sources.DANCETRACK_VAL: _sequences("val", people.DANCES, "info gt"),
         sources.DANCETRACK_TRAIN[0]: _sequences("train1", ["dancetrack0001"], "info gt"),
@@ -98,7 +98,11 @@ def _files():
         (sources.filtered_boxes, people.MOT17_SEQUENCES, filtered),
         (sources.mot17_yolox_boxes, people.MOT17_VIDEOS, _rows(_YOLOX)),
         (sources.dancetrack_yolox_boxes, people.DANCES, _rows(_YOLOX)),
-        (sources.mot15_frcnn_boxes, people.MOT15_SCENES, _rows("{f},-1,{x},50,20,40,0.7,-1,-1,-1")),
+        (
+            sources.mot15_frcnn_boxes,
+            [*people.MOT15_SCENES, people.PETS],
+            _rows("{f},-1,{x},50,20,40,0.7,-1,-1,-1"),
+        ),
         (sources.rrc_boxes, kitti.DRIVES, _rows(_RRC)),
         (sources.fish_boxes, [view[1] for view in fish.VIEWS.values()], fishes),
         (sources.uavdt_labels, simulated.UAVDT_CLIPS, _rows("{f},1,{x},50,20,40,1,1,-1")),

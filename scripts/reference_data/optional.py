@@ -3,7 +3,14 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-OPTIONAL = ("Flies", "results/Lif_T", "results/Lif_T-assignment")
+OPTIONAL = (
+    "Flies",
+    "SoccerNet",
+    "Animals",
+    "Animals-exact",
+    "results/Lif_T",
+    "results/Lif_T-assignment",
+)
 
 
 def at_hand(data: Path, names: Iterable[str]) -> list[str]:

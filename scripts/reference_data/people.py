@@ -21,6 +21,8 @@ MOT15_SCENES = {
     "TUD-Campus": (25, (640, 480)),
     "TUD-Stadtmitte": (25, (640, 480)),
 }
+PETS = "PETS09-S2L1"
+_PETS_RETURNS = {1: 19, 2: 13, 3: 11, 4: 12, 5: 9, 6: 10, 8: 15, 14: 15, 18: 15}  # model-labelled
 _WITH_FRAMES = ("MOT17-04", "MOT17-09", "MOT17-11")
 _MOVING_FRAMES = 250
 _LEAST_YOLOX_SCORE = 0.1
@@ -70,6 +72,16 @@ def mot15_frcnn(layout: Layout, folder: Path) -> None:
         clip = Clip.load(layout.need("MOT15") / name)
         found = numbers(layout.downloads.read(sources.mot15_frcnn_boxes(name)), range(7))
         _write_mot15(layout, folder, replace(clip, found=found))
+
+
+def pets09(layout: Layout, folder: Path) -> None:
+    """MOT15 gives each visit an id. Here those of one person share theirs."""
+    with layout.downloads.archive(sources.MOT15) as archive:
+        truth = numbers(archive.read(f"{PETS}/gt/gt.txt"))
+        length = len(archive.names(rf"{PETS}/img1/(\d+)\.jpg"))
+    truth[:, 1] = [_PETS_RETURNS.get(visit, visit) for visit in truth[:, 1]]
+    found = numbers(layout.downloads.read(sources.mot15_frcnn_boxes(PETS)), range(7))
+    _write_mot15(layout, folder, Clip(PETS, 7, length, (768, 576), found, truth))
 
 
 def mot20(layout: Layout, folder: Path) -> None:

@@ -1,5 +1,6 @@
 """Every set, and how it is made."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from lift._errors import LiftError
@@ -16,8 +17,20 @@ def _slowed(name: str, step: int) -> Recipe:
     return recipe
 
 
-def _flies(layout: Layout, folder: Path) -> None:
-    raise LiftError("It was converted from test files of talmolab/sleap, by unrecorded steps.")
+def _unrecorded(origin: str) -> Recipe:
+    def recipe(layout: Layout, folder: Path) -> None:
+        raise LiftError(f"It was converted from {origin}, by unrecorded steps.")
+
+    return recipe
+
+
+def _exact_animals(layout: Layout, folder: Path) -> None:
+    """The reference's own boxes as detections, without frames."""
+    animals = layout.need("Animals")
+    for labels in sorted(animals.glob("*/gt/gt.txt")):
+        clip = Clip.read(labels.parents[1].name, lambda path: (animals / path).read_bytes(), "gt")
+        assert clip.truth is not None
+        replace(clip, found=clip.truth[:, :7].copy()).write(folder)
 
 
 RECIPES: dict[str, Recipe] = {
@@ -41,7 +54,11 @@ RECIPES: dict[str, Recipe] = {
     "UAVDT-simulated": simulated.uavdt,
     "GMOT-simulated": simulated.gmot,
     "DanceTrack-train-simulated": simulated.dancetrack_train,
-    "Flies": _flies,
+    "PETS09": people.pets09,
+    "Flies": _unrecorded("test files of talmolab/sleap"),
+    "SoccerNet": _unrecorded("a clip in apiantonio/SoccerNet-tracking_AV2025-26"),
+    "Animals": _unrecorded("five laboratories' test videos"),
+    "Animals-exact": _exact_animals,
     "results/Lif_T": people.lif_t_results,
     "results/Lif_T-assignment": people.lif_t_assignment,
 }

@@ -82,7 +82,7 @@ def dancetrack_yolox_boxes(sequence: str) -> Source:
 
 def mot15_frcnn_boxes(sequence: str) -> Source:
     """MOTChallenge rows."""
-    if sequence == "TUD-Campus":
+    if sequence in ("TUD-Campus", "PETS09-S2L1"):
         commit, path = "13e148aa77f2a1014d38b73aef136d972d94b027", f"data/{sequence}/det.txt"
     else:
         commit = "6e093f5be1b626555610b948c586c2f5afbe70bf"

@@ -41,7 +41,8 @@ def data(downloads, tmp_path_factory):
     folder = tmp_path_factory.mktemp("data")
     run = make(folder / "made", downloads)
     assert run.exit_code == 0, run.output
-    assert [line.split(":")[0] for line in run.stdout.split("\n") if "MISSING" in line] == ["Flies"]
+    missing = [line.split(":")[0] for line in run.stdout.split("\n") if "MISSING" in line]
+    assert missing == ["Flies", "SoccerNet", "Animals", "Animals-exact"]
     assert "MOT20: its detections and labels DIFFER" in run.stdout
     return (folder / "made").rename(folder / "moved")
 
@@ -62,6 +63,7 @@ def test_lift_reads_every_set_that_training_needs(data):
         ("MOT17-yolox-slow/MOT17-04-half", [6], 2, 0.9, False),
         ("MOT17-moving/MOT17-13-first250", range(1, 9), 30, 0.99, True),
         ("MOT15-frcnn/TUD-Campus", range(1, 9), 25, 0.7, True),
+        ("PETS09/PETS09-S2L1", range(1, 9), 7, 0.7, True),
         ("DanceTrack-slow/dancetrack0004", [1, 6], 6, 0.9, False),
     ],
 )
@@ -174,3 +176,10 @@ def test_real_boxes_pan_as_in_the_benchmarks(reference, tmp_path):
     for name in ("MOT17-04-SDP", "MOT17-09-SDP"):
         filmed(Clip.load(reference / "MOT17-filtered" / name)).write(tmp_path)
     assert differences("MOT17-panning", tmp_path) == []
+
+
+def test_the_animals_own_boxes_become_detections(reference, tmp_path):
+    RECIPES["Animals-exact"](Layout((reference / "Animals").parent, None, RECIPES), tmp_path)
+    assert differences("Animals-exact", tmp_path) == []
+    larvae = Clip.load(tmp_path / "larvae")
+    assert sorted(larvae.found[:, 2:6].tolist()) == sorted(larvae.truth[:, 2:6].tolist())
