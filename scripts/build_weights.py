@@ -18,7 +18,7 @@ SETS = (
     "MOT17-filtered", "MOT17", "MOT17-yolox", "MOT17-yolox-slow", "MOT17-moving", "MOT17-panning",
     "MOT15", "MOT15-frcnn", "MOT20", "DanceTrack", "DanceTrack-slow", "DanceTrack-train-simulated",
     "KITTI-rrc", "KITTI-rrc-slow", "KITTI-pointrcnn", "UAVDT-simulated", "SportsMOT-simulated",
-    "GMOT-simulated", "Zebrafish", "Flies",
+    "GMOT-simulated", "Zebrafish", "Flies", "PETS09", "SoccerNet", "Animals-exact",
 )  # fmt: skip
 VIDEOS = (r"^zef\d+", r"^v_.*(?=_c\d+$)")  # a fish recording in all its views, and a match
 NEVER_SHIPPED = "TUD-Stadtmitte"  # so that the tests can score the shipped model honestly

@@ -20,6 +20,7 @@ from lift._costs.link_costs import corrected_log_odds
 from lift._costs.links import Links, gap_seconds
 from lift._costs.lookalikes import lookalike_links
 from lift._costs.network import Model, is_format_1
+from lift._costs.staying import staying_links
 from lift._data import Array
 from lift._features.likeness import Likeness
 from lift._features.motion.lines import W, box_sizes
@@ -71,7 +72,7 @@ def identify(
     if count is not None:
         links = lookalike_links(likeness, everyone) | onward_links(summaries, count, horizon)
     elif reidentifies(model, settings):
-        links = lookalike_links(likeness, everyone)
+        links = lookalike_links(likeness, everyone) | staying_links(summaries)
         links = links.take(first[links.heads] > tracks.seen_until[links.tails])
     links = links.take(gap_seconds(summaries, links) <= horizon)
     together = tracks.together.astype(np.int64)

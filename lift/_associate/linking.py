@@ -55,7 +55,6 @@ class Linking:
     video: VideoModel  # as last fitted
     turnover: float  # this and the next are those of the tracks; see `TrackletContext`
     border_share: float
-    beyond_count: int  # confident boxes that were rejected to keep to `link.count`
 
 
 class CountTooSmall(Exception):
@@ -85,7 +84,7 @@ def link(
     labels = paths.tracklets if settings.link.enabled else _with_anchors(paths.paths, constraints)
     tracklets, count = Tracklets.of(cues, labels), len(levels_for(cues.scene, model, settings.link))
     if not len(labels) or not count:
-        return _linking(obeying(tracklets, constraints, np.inf), [], Questions.none(), 0)
+        return _linking(obeying(tracklets, constraints, np.inf), [], Questions.none())
     score = partial(link_log_odds, paths=paths.paths, model=model)
     # A constraint is enforced only once it is broken, so that confirming a link changes nothing.
     linker = Linker(model, score, solver, settings, RowConstraints.none())
@@ -106,17 +105,13 @@ def link(
     if len(broken) and settings.link.count is not None:
         raise CountTooSmall(broken.anchors[0])
     asked = questions(Decisions.concatenate([*made, *left]), last.tracklets, constraints)
-    return _linking(last.tracklets, levels, asked, last.beyond_count)
+    return _linking(last.tracklets, levels, asked)
 
 
-def _linking(
-    tracks: Tracklets, levels: list[LevelSummary], asked: Questions, beyond_count: int
-) -> Linking:
+def _linking(tracks: Tracklets, levels: list[LevelSummary], asked: Questions) -> Linking:
     context, labels = TrackletContext(tracks), tracks.by_detection().astype(np.int32)
     ends = context.turnover, context.border_share
-    return Linking(
-        labels, len(tracks), tuple(levels), asked, tracks.cues.video, *ends, beyond_count
-    )
+    return Linking(labels, len(tracks), tuple(levels), asked, tracks.cues.video, *ends)
 
 
 def _decisions(level: LevelResult) -> Decisions:

@@ -50,7 +50,8 @@ class LinkSettings(Section):
     reidentify: bool = True
     """Give whoever comes back the same id: at any time, unless `horizon` is set."""
     count: int | None = Field(default=None, ge=1, le=100_000)
-    """At most this many individuals in the whole video. Extra boxes are rejected."""
+    """At most this many individuals in the whole video. Extra boxes are rejected,
+    but no confident one while fewer are tracked in its frame."""
     min_track_probability: float = Field(default=0.8, gt=0, lt=1)
     """Tracks less likely than this to be real are dropped. Lower keeps more boxes."""
 

@@ -11,14 +11,20 @@ from lift._costs.inputs.rivals import RIVALS
 from lift._costs.inputs.scored import ScoredLinks
 from lift._costs.links import Links, gap_seconds
 from lift._costs.network import Model, is_format_1
+from lift._costs.staying import stays
 from lift._data import Array
 from lift._features.context import TrackletContext
 from lift._features.likeness import Likeness
+from lift._features.motion.lines import VX, VY
+from lift._features.tracklets import END, QUICK, START, Tracklets
 
 _BATCH = 6000  # links whose inputs stay in the processor's cache
 # Whoever was away for long may come back anywhere, so geometry cannot overrule a plain likeness.
 _AWAY_SECONDS, RETURN = 4.0, -6.0
 _STRANGERS = -4.0  # at most, for two that look unlike, however well their motion fits
+_STAYED = 5.0  # at least, for one that rests in the same place before and after
+_LEAVING_SECONDS, _ELSEWHERE = 0.3, -3.0  # out by a border, and in at another place
+_MISSED_FRAMES = 3
 _ACROSS_CUT = -5.0  # log-odds from geometry, which says nothing across a cut
 
 
@@ -28,7 +34,27 @@ def link_log_odds(context: TrackletContext, links: Links, paths: Array, model: M
     if not batches:
         return np.empty(0)
     parts = [LINKS.run(model["link"], LinkGeometry(context, batch, paths)) for batch in batches]
-    return corrected_log_odds(context.likeness, links, np.concatenate(parts), model)
+    geometry = np.concatenate(parts)
+    if not is_format_1(model):
+        geometry = np.minimum(geometry, _after_leaving(context.tracklets, links))
+    return corrected_log_odds(context.likeness, links, geometry, model)
+
+
+def _after_leaving(tracklets: Tracklets, links: Links) -> Array:
+    """The most log-odds from geometry. Once one has left, what comes in is probably another."""
+    cues, ends = tracklets.cues, (np.array([[END], [START]]), np.stack([links.tails, links.heads]))
+    most = np.where(tracklets.distant[ends].all(0), RETURN, np.inf)
+    if (
+        cues.has_appearance or cues.camera.offsets.any()
+    ):  # a camera that turns back finds them again
+        return most
+    tail, head = cues.states[tracklets.ends[ends]]
+    elsewhere = (np.abs(head - tail)[:, :2] > np.maximum(head, tail)[:, 2:]).any(1)
+    steps, move = np.diff(tracklets.frames[ends], axis=0)[0], (head - tail)[:, :2] @ [1, 1j]
+    ahead = tracklets.lines[QUICK, END, links.tails, VX : VY + 1] @ [1, 1j] * steps / tracklets.fps
+    elsewhere &= (steps > _MISSED_FRAMES) & (np.abs(move - ahead) > np.abs(move) / 2)
+    crossed = tracklets.leaving(max(2, _LEAVING_SECONDS * tracklets.fps), 0.5)[ends].all(0)
+    return np.where(crossed & elsewhere, np.minimum(most, _ELSEWHERE), most)
 
 
 def corrected_log_odds(likeness: Likeness, links: Links, geometry: Array, model: Model) -> Array:
@@ -37,7 +63,10 @@ def corrected_log_odds(likeness: Likeness, links: Links, geometry: Array, model:
     log_odds = scored.log_odds
     if "link_rivals" in model:
         log_odds = log_odds + RIVALS.run(model["link_rivals"], scored)
-    if scored.tracklets.has_appearance and "link_appearance" in model and not is_format_1(model):
+    if is_format_1(model):
+        return log_odds
+    log_odds = np.where(stays(scored.tracklets, links), np.maximum(log_odds, _STAYED), log_odds)
+    if scored.tracklets.has_appearance and "link_appearance" in model:
         strangers = likeness.strangers(links.tails, links.heads)
         return np.where(strangers, np.minimum(log_odds, _STRANGERS), log_odds)
     return log_odds

@@ -8,6 +8,7 @@ import numpy as np
 from lift._data import Array, Columns
 from lift._features.motion.lines import VX, VY, H, W, X, Y
 from lift._features.motion.model import MOVE, ONE_END
+from lift._features.motion.nearest import mutually_nearest
 from lift._features.summaries import Summaries
 from lift._features.tracklets import END, MIDDLE, START, Tracklets
 from lift._kernel import kernel
@@ -21,6 +22,7 @@ _REACH = 20  # seconds of gap that a second of tracklet can bridge, beyond the f
 _LONGEST = 60.0  # seconds after which a place says nothing of who is in it
 _DOUBTFUL, _HOPELESS = 0.0, -1.0  # log-odds of being real
 _OVERLAP_SECONDS = 0.2  # a detector may report one object twice as it changes its mind
+_LEFTOVER_FRAMES = 2
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,29 @@ def plausible_links(tracklets: Tracklets, horizon: float, real: Array, wide: boo
     )  # fmt: skip
     kept = (heads >= 0) & ((distances < 1) | (np.arange(_MOST_CANDIDATES) < _FEWEST_CANDIDATES))
     return Links.distinct(some[np.nonzero(kept)[0]], some[heads[kept]])
+
+
+def leftover_links(tracklets: Tracklets, among: Array) -> Links:
+    """Between those `among` the tracklets that are left over, however far apart they are.
+
+    One that ends and one that starts are paired if each is the other's nearest a few frames on,
+    or if no other starts or ends between them.
+    """
+    some = np.flatnonzero(among)
+    (first, last), ends = tracklets.frames[:, some], tracklets.ends[:, some]
+    states, classes = tracklets.cues.states[ends], tracklets.cues.detections.classes[ends[START]]
+    own, pairs = np.arange(len(some)), []
+    for gap in range(1, _LEFTOVER_FRAMES + 1):
+        starting = first, states[START], classes
+        pairs.append([own, mutually_nearest((last + gap, states[END], classes), starting)[0]])
+    by_end, following = np.argsort(last, kind="stable"), np.searchsorted(first, last, "right")
+    preceding = np.append(by_end[np.searchsorted(last[by_end], first) - 1], -1)
+    pairs.append([own, np.where(preceding[following] == own, following, -1)])
+    tails, heads = np.hstack(pairs)
+    shots = tracklets.cues.camera.shots
+    kept = (heads >= 0) & (classes[tails] == classes[heads])
+    kept &= shots[last[tails]] == shots[first[heads]]
+    return Links.distinct(some[tails[kept]], some[heads[kept]])
 
 
 def _bounds(lines: Array) -> Array:

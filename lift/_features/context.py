@@ -47,6 +47,7 @@ class TrackletContext:
             states=cues.states[tracklets.ends],
             room=tracklets.room.min(-1),
             missing=self.missing,
+            rests=tracklets.rests,
             sizes=tracklets.sizes,
             confidence=tracklets.confidence,
             reliability=tracklets.reliability,
@@ -82,10 +83,23 @@ class TrackletContext:
         return moves * known, known & (np.abs(left) < 0.2)
 
     @cached_property
+    def confident(self) -> Array:
+        """(t,) whether a tracklet's boxes score like those of a plainly seen object."""
+        return self.tracklets.confidence >= min(0.5, 0.8 * self.cues.video.sure_score)
+
+    @cached_property
+    def usual_size(self) -> float:
+        """The boxes in the tracklet of the median confident box."""
+        sizes = np.sort(self.tracklets.sizes[self.confident])
+        totals = np.cumsum(sizes)
+        return float(sizes[np.searchsorted(totals, totals[-1] / 2)]) if len(sizes) else 1.0
+
+    @cached_property
     def lasting(self) -> Array:
         """(t,) whether a tracklet is long and strong enough to count as an object."""
         tracklets = self.tracklets
-        long = tracklets.sizes >= max(_LASTING_BOXES, _LASTING_SECONDS * self.cues.scene.fps)
+        least = min(_LASTING_SECONDS * self.cues.scene.fps, self.usual_size / 2)
+        long = tracklets.sizes >= max(_LASTING_BOXES, least)
         return (
             long
             & (tracklets.confidence >= 0.5 * self.cues.video.sure_score)
@@ -121,10 +135,15 @@ class TrackletContext:
         seconds = self.tracklets.seconds[self.lasting].sum() + _PRIOR_SECONDS
         return float((self.free_ends.sum() / 2 + _PRIOR_TURNOVER * _PRIOR_SECONDS) / seconds)
 
+    @property
+    def at_border(self) -> Array:
+        """(2, t) whether each end lies at the image's border."""
+        return self.tracklets.room.min(-1) < _NEAR_BORDER
+
     @cached_property
     def border_share(self) -> float:
         """The share of `free_ends` that lie at the image's border."""
-        near = self.tracklets.room.min(-1)[self.free_ends] < _NEAR_BORDER
+        near = self.at_border[self.free_ends]
         return float((near.sum() + 1) / (len(near) + 2))
 
     @cached_property

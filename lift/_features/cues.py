@@ -17,6 +17,7 @@ from lift._features.window import Window
 from lift._frame_index import FrameIndex
 
 _LINE_SECONDS = 0.4  # at most, on each side of a box
+_MIRRORED_SIZES = 4.0  # the furthest that an image lies from its object
 _STRAIGHT = 3.0  # a line reaches as far as it misses by this many times the jitter
 
 
@@ -111,6 +112,31 @@ class Cues:
         excess = logs + (self.size_excess - logs.mean(1))[:, None]
         rest = self.states[:, :2], self.detections.scores, speeds / box_sizes(self.states)
         return np.column_stack([logs, excess, *rest])
+
+    @cached_property
+    def centrality(self) -> Array:
+        """(n,) the share of strong boxes that lie further out, towards the nearest side."""
+        places, count = self.states[:, :W].T, max(len(self.strong), 1)
+        shares = np.array([np.searchsorted(np.sort(p[self.strong]), p) for p in places]) / count
+        return np.minimum(shares, 1 - shares).min(0)
+
+    @cached_property
+    def mirroring(self) -> Array:
+        """(2, n) how far each box moves as the mirror image of its nearest neighbour would.
+
+        First along the mirror, and then towards it. Both are 0 for the one that lies further in.
+        """
+        own = np.arange(len(self.states))
+        found, distances = self.index.nearest(self.detections.frames, self.states, 2)
+        found = np.append(self.strong, -1)[found]
+        second = (found[:, 0] == own).astype(np.int64)
+        other, near = found[own, second], distances[own, second] < _MIRRORED_SIZES
+        apart = (self.states[other, :W] - self.states[:, :W]) @ [1, 1j]
+        velocities = self.lines[:, VX : VY + 1] @ [1, 1j]
+        mine, theirs = np.array([velocities, velocities[other]]) * np.exp(-1j * np.angle(apart))
+        scale = np.abs([mine, theirs]).max(0) + 0.2 * self.motion.speed * box_sizes(self.states)
+        outer = near & (self.centrality < self.centrality[other])
+        return np.array([mine.imag * theirs.imag, -mine.real * theirs.real]) / scale**2 * outer
 
     @cached_property
     def reliability(self) -> Array:

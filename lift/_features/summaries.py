@@ -9,7 +9,7 @@ from lift._data import Array
 from lift._features.classes import ClassEvidence
 from lift._features.tracklets import END, START, WHOLE
 
-_BY_END = ("rows", "frames", "shots", "states", "room", "missing")
+_BY_END = ("rows", "frames", "shots", "states", "room", "missing", "rests")
 _MEANS = ("confidence", "reliability", "hidden")
 
 
@@ -27,6 +27,7 @@ class Summaries:
     states: Array  # (2, t, 4) steadied, centred boxes
     room: Array  # (2, t) box sizes to the image's nearest border
     missing: Array  # (2, t) objects short of the usual number, just beyond each end
+    rests: Array  # (2, t) the seconds for which it stands still at each end
     sizes: Array  # (t,) boxes
     confidence: Array  # (t,) the mean score
     reliability: Array  # (t,) the mean of `Cues.reliability`

@@ -14,6 +14,9 @@ from lift._ldp.adjacency import group
 START, END, WHOLE = range(3)
 QUICK, MIDDLE, SLOW = range(3)  # how far along a tracklet a line looks
 _END_SECONDS = 1.0
+_STILL = 0.2  # of its width and height, that a box at rest may stray
+_DEEP, _HIDDEN = 0.8, np.log(0.75)  # the strength of perspective, and a size against its place's
+_SMALLEST, _FADED = 0.25, np.log(0.6)  # a share of the boxes, and of the size that it had
 
 
 @dataclass(frozen=True)
@@ -151,6 +154,37 @@ class Tracklets:
         lines, scene = self.image_lines, self.cues.scene
         sides = np.sign(lines[..., :W] - np.array([scene.width, scene.height]) / 2)
         return sides * lines[..., VX : VY + 1] / (box_sizes(lines) * [[-1], [1]])[..., None]
+
+    def leaving(self, frames: float, beyond: float) -> Array:
+        """(2, t) whether so many frames more would take each end `beyond` box sizes out of view."""
+        return (frames * self.outward_speeds / self.fps > self.room + beyond).any(-1)
+
+    @cached_property
+    def rests(self) -> Array:
+        """(2, t) the seconds for which each stays where its end is."""
+        paths, seconds = self._paths, []
+        for ends, lines in zip(self._end_positions, self.lines[SLOW], strict=True):
+            apart = np.abs(paths.states[:, :W] - lines[self.labels, :W])
+            moved = (apart > _STILL * lines[self.labels, W:VX]).any(1)
+            since = np.abs(paths.times - paths.times[ends][self.labels])
+            whole = np.maximum.reduceat(since, self.bounds[:-1])[self.labels]
+            seconds.append(np.minimum.reduceat(np.where(moved, since, whole), self.bounds[:-1]))
+        return np.array(seconds)
+
+    @cached_property
+    def shrinkage(self) -> Array:
+        """(2, t) the log of each end's size against the largest that its tracklet reaches."""
+        sizes = np.log(box_sizes(self.cues.lines[self.rows]))
+        return sizes[self._end_positions] - np.maximum.reduceat(sizes, self.bounds[:-1])
+
+    @cached_property
+    def distant(self) -> Array:
+        """(2, t) whether each end lies far off, where the video's boxes are at their smallest."""
+        cues, rows = self.cues, self.ends
+        smallest = cues.log_sizes[rows] < np.quantile(cues.log_sizes[cues.strong], _SMALLEST)
+        # A box also shrinks as its object is hidden, but then by more than its place explains.
+        smallest &= (cues.video.perspective.strength > _DEEP) & (cues.size_excess[rows] > _HIDDEN)
+        return smallest & (self.shrinkage < _FADED) & (self.room.min(-1) > 0)
 
     @cached_property
     def traits(self) -> Array:

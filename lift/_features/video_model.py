@@ -1,12 +1,13 @@
 """The model of a video: its scores, sizes, perspective and motion, fitted without labels."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from lift._data import Array
 from lift._features.classes import ClassEvidence
+from lift._features.motion.breaks import Breaks
 from lift._features.motion.crowding import OVERLAP
 from lift._features.motion.lines import H, W, box_sizes
 from lift._features.motion.model import MOVE, MotionModel, learn_motion, prior_motion
@@ -41,6 +42,7 @@ class VideoModel:
     mean_overlap: float = 0.0  # of a strong box with its nearest neighbour
     log_aspect: float = 0.0  # of the median box's width to its height
     log_size: float = 0.0  # of the median strong box, in pixels
+    breaks: Breaks = field(default_factory=Breaks)
 
     @cached_property
     def axes(self) -> Array:
@@ -82,6 +84,10 @@ def fit_video_model(sample: Window, learns: bool = True, weigh_classes: bool = T
         log_aspect=float(np.median(np.log(sample.states[:, W] / sample.states[:, H]))),
         log_size=float(np.median(np.log(sizes))),
     )
+    if learns:
+        rows, paths = sample.trajectories(np.where(scores >= strong_score, sample.tracklets, -1))
+        breaks = Breaks.of(paths, found.classes[rows], scene.fps, scene.length)
+        model = replace(model, breaks=breaks)
     return refitted(model, sample, sample.tracklets)
 
 

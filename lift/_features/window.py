@@ -11,9 +11,13 @@ from lift._data import Array, Detections, Scene
 from lift._features.appearance.embeddings import NO_APPEARANCE, Appearance
 from lift._features.appearance.sampling import nearest_embedded
 from lift._features.camera.path import CameraPath
+from lift._features.motion.breaks import continuations, end_rows
 from lift._features.motion.crowding import Crowd
 from lift._features.motion.lines import Trajectories
 from lift._features.motion.perspective import grid_cells
+from lift._ldp.problem import SINK, path_labels
+
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,19 @@ class Window:
     @cached_property
     def cells(self) -> Array:
         return grid_cells(self.detections.boxes, self.scene)
+
+    @cached_property
+    def persistence(self) -> Array:
+        """(n,) for how many frames each box is there, if it is in nearly all of them; else 0."""
+        rows, paths = self.trajectories(self.tracklets)
+        ends, found = rows[end_rows(paths)], self.detections
+        following = continuations(found.frames[ends], self.states[ends], found.classes[ends[0]])[0]
+        chains = path_labels(np.where(following < 0, SINK, following))[self.tracklets]
+        boxes = np.bincount(chains)
+        first, last = np.full(len(boxes), self.scene.length), np.zeros(len(boxes), np.int64)
+        np.minimum.at(first, chains, found.frames)
+        np.maximum.at(last, chains, found.frames)
+        return (boxes * (boxes >= _NEARLY_ALL * (last - first + 1)))[chains]
 
     @cached_property
     def _crowding(self) -> dict[str, Array]:

@@ -10,7 +10,9 @@ from lift._ldp.bound.dual_ascent import DualAscent
 from lift._ldp.bound.relaxation import split_variables
 from lift._ldp.deadline import Deadline
 from lift._ldp.flow import limited_flow
+from lift._ldp.pricing import clearing_price, is_priced, priced
 from lift._ldp.problem import Array, Edges, Problem, Solution
+from lift._ldp.search.limit import best_paths
 from lift._ldp.search.local_search import descend, refine
 from lift._ldp.search.starts import flow_paths
 
@@ -26,6 +28,8 @@ def solve_fast(
     bound so far are returned.
     """
     deadline = Deadline(time_limit)
+    if is_priced(problem):
+        return _solve_priced(problem, start, time_limit)
     with deadline.catching_ctrl_c():
         *_, paths = _while_running(deadline, descend(problem, start))
         ascent = DualAscent(problem, paths)
@@ -37,6 +41,17 @@ def solve_fast(
         *_, paths = _while_running(deadline, refine(problem, _rounded(problem, ascent.values)))
         second = Solution.certified(paths, problem.objective(paths), bound)
         return second if second.objective < solution.objective else solution
+
+
+def _solve_priced(problem: Problem, start: Array | None, time_limit: float | None) -> Solution:
+    assert problem.limit is not None
+    price, flow = clearing_price(problem)
+    free = solve_fast(priced(problem, price), flow, time_limit)
+    found = [free.successors, flow] if start is None else [free.successors, flow, start]
+    paths = min((best_paths(problem, paths) for paths in found), key=problem.objective)
+    return Solution.certified(
+        paths, problem.objective(paths), free.lower_bound - price * problem.limit
+    )
 
 
 def _rounded(problem: Problem, values: Array) -> Array:

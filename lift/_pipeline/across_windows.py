@@ -33,7 +33,6 @@ class Identified:
     labels: Array  # (n,) int32
     levels: list[LevelSummary]
     questions: list[Questions]
-    rejected: int  # boxes that the count left no room for
 
 
 @dataclass(frozen=True)
@@ -51,8 +50,8 @@ class AcrossWindows:
     def identified(self, labels: Array) -> Identified:
         """From the labels of the stitched tracks."""
         count, constraints = self.settings.link.count, self.constraints
-        tracked, levels, questions = int((labels >= 0).sum()), [], []
-        recognises = len(self.recording.appearance) and reidentifies(self.model, self.settings)
+        levels, questions = [], []
+        recognises = reidentifies(self.model, self.settings)
         # Joining whole tracks may be enough. If not, they are cut to fit, and joined once more.
         for cut in (False, True):
             if cut and not len(constraints.broken_by(labels)):
@@ -66,7 +65,7 @@ class AcrossWindows:
         if count is not None and len(broken := constraints.broken_by(labels)):
             frame = self.recording.boxes.take(broken.anchors[:1]).frames[0]
             raise CountTooSmall(broken.anchors[0]).explained(count, frame)
-        return Identified(labels, levels, questions, max(tracked - int((labels >= 0).sum()), 0))
+        return Identified(labels, levels, questions)
 
     def _regrouped(self, labels: Array) -> Array:
         ticks = self.recording.plan.ticks_of_boxes()

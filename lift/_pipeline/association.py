@@ -12,7 +12,8 @@ from lift._associate.corrections.constraints import RowConstraints
 from lift._associate.corrections.questions import Questions
 from lift._associate.detection_problem import BlockEdges, detection_problem
 from lift._associate.linking import LevelSummary
-from lift._associate.stitch import WindowTracks, stitch
+from lift._associate.stitch import WindowTracks, in_order, stitch
+from lift._associate.vacancies import fill_vacancies
 from lift._config.settings import Settings
 from lift._costs.network import Model
 from lift._data import Array
@@ -35,6 +36,7 @@ from lift._pipeline.window_stages import (
 )
 
 _MOST_QUESTIONS = 1000  # that a window hands on
+_CONFIDENT = 0.65  # of the score of an object in plain sight
 _Result = TypeVar("_Result")
 
 
@@ -46,7 +48,8 @@ class Association:
     windows: list[WindowResult]  # without their labels
     levels: list[LevelSummary]  # summed over the windows, and then the one across them
     questions: Questions
-    beyond_count: int
+    confident: int  # boxes
+    dropped: int  # of those, that no track has
     worst_gap: float
 
     @property
@@ -157,23 +160,34 @@ class Associator:
         levels = list(
             map(_summed, zip(*(one.levels for one in linkings if one.levels), strict=True))
         )
-        questions, rejected = (
-            [one.questions for one in linkings],
-            sum(one.beyond_count for one in linkings),
-        )
+        questions = [one.questions for one in linkings]
         if len(windows) > 1:
             videos = [linking.video for linking in linkings]
             rest = self.model, self.solver, self.settings, self.constraints
             with stopwatch("link"):
                 whole = AcrossWindows(self.context, recording, videos, *rest).identified(labels)
-            labels, rejected = whole.labels, rejected + whole.rejected
+            labels = whole.labels
             levels, solved, questions = (
                 levels + whole.levels,
                 solved + whole.levels,
                 questions + whole.questions,
             )
+        least = _CONFIDENT * np.median([linking.video.sure_score for linking in linkings])
+        confident = (recording.boxes.source.scores >= least)[recording.boxes.rows]
+        if self.settings.link.count is not None:
+            labels = self._without_vacancies(labels, confident, self.settings.link.count)
+        counts = int(confident.sum()), int((confident & (labels < 0)).sum())
         worst_gap = max(gaps_of([*windows, *solved]))
-        return Association(labels, windows, levels, _open(questions, labels), rejected, worst_gap)
+        return Association(labels, windows, levels, _open(questions, labels), *counts, worst_gap)
+
+    def _without_vacancies(self, labels: Array, confident: Array, count: int) -> Array:
+        boxes, link = self.recording.boxes, self.settings.link
+        numbers = np.unique(boxes.groups, return_inverse=True)[1].astype(np.int32)
+        groups = numbers[np.searchsorted(boxes.classes, boxes.source.classes[boxes.rows])]
+        fps = self.context.sequence.scene.fps * self.recording.time_base.time_scale
+        horizon = np.inf if link.spans_the_video else link.longest_gap
+        fill_vacancies(boxes.source, boxes.rows, groups, labels, confident, count, fps, horizon)
+        return in_order(labels)
 
 
 def _summed(levels: tuple[LevelSummary, ...]) -> LevelSummary:

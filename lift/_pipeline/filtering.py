@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from lift._detect.filter import surviving_rows
 from lift._detect.scores import confidences
 from lift._features.classes import class_groups, find_confusions, one_box_an_object
 from lift._pipeline.context import Context
+from lift._pipeline.repeats import Repeats
 from lift._pipeline.time_base import TimeBase
 
 _BOXES = 200_000  # that are copied at a time
@@ -27,6 +29,7 @@ class KeptBoxes:
     rows: Array  # (n,) int32, ascending
     classes: Array  # (c,) ascending
     groups: Array  # (c,) of each class
+    repeats: Repeats  # further boxes, of frames that repeat a picture
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -38,6 +41,11 @@ class KeptBoxes:
     def grouped(self, found: Detections) -> Detections:
         """With groups for classes."""
         return replace(found, classes=self.groups[np.searchsorted(self.classes, found.classes)])
+
+    def labels_of(self, rows: Array, labels: Array) -> Array:
+        """For these rows of the input, from the `labels` of those that take part; else -1."""
+        places = np.minimum(np.searchsorted(self.rows, rows), len(self.rows) - 1)
+        return np.where(self.rows[places] == rows, labels[places], -1)
 
     def rows_from(self, frames: Array) -> Array:
         """The first row that is in each of these frames or after it."""
@@ -59,13 +67,18 @@ def filter_boxes(
             *(context.sequence.name, scale),
             *(f"{count:,}" for count in (len(found), weak, len(found) - weak - len(rows))),
         )
+    inputs: tuple[Any, ...] = found, rows, context.sequence.scene.fps
+    repeats = context.store.cached("filter", inputs, partial(Repeats.among, *inputs))
+    if len(repeats.rows):
+        rows = np.setdiff1d(rows, repeats.rows, assume_unique=True)
+        _log.info("%s: some frames repeat a picture, and are tracked once", context.sequence.name)
     time_base = TimeBase.of(context.sequence.scene, found.frames[rows], settings.link.horizon)
     classes, counts = np.unique(found.classes[rows], return_counts=True)
-    kept = KeptBoxes(found, rows, classes, classes)
+    kept = KeptBoxes(found, rows, classes, classes, repeats)
     if len(classes) > 1:
         inputs = kept, counts, time_base, settings.classes, settings.filter.max_iou
         rows, groups = context.store.cached("filter", inputs, partial(_grouped, context, *inputs))
-        kept = KeptBoxes(found, rows, classes, groups)
+        kept = replace(kept, rows=rows, groups=groups)
     return kept, time_base
 
 

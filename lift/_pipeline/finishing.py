@@ -10,7 +10,7 @@ import numpy as np
 from lift._config.settings import Settings
 from lift._config.stages import PostSettings
 from lift._costs.network import Model
-from lift._data import Array, Tracks
+from lift._data import Array, Detections, Tracks
 from lift._features.classes import voted_classes
 from lift._features.cues import Cues
 from lift._io.files.store import Store
@@ -53,12 +53,35 @@ class Finisher:
 
     def assigned(self, rows: slice | Array) -> Tracks:
         """Those of these detections that are in a track, with its id and class."""
-        labels, found = self.association.labels[rows], self.recording.boxes.take(rows)
+        return self._labelled(self.recording.boxes.take(rows), self.association.labels[rows])
+
+    def _labelled(self, found: Detections, labels: Array) -> Tracks:
         tracks = Tracks(ids=labels.astype(np.int64) + 1, **found.arrays()).take(labels >= 0)
         return replace(tracks, classes=self._classes[tracks.ids - 1]).sorted()
 
     def parts(self, finished: bool) -> Iterator[Part]:
         """In order. Unless `finished`, no box is added or moved."""
+        earlier, held = self.assigned(slice(0)), finished and self.settings.post.enabled
+        for core, part in zip(self.recording.plan.cores, self._parts(finished), strict=True):
+            part = self._with_repeats(core, part, earlier if held else None)
+            earlier = part.tracks
+            yield part
+
+    def _with_repeats(self, core: range, part: Part, earlier: Tracks | None) -> Part:
+        """With the boxes of repeated pictures. Given the `earlier` part, they are finished ones."""
+        boxes, frames = self.recording.boxes, self.recording.time_base.frames_of(core)
+        repeats = boxes.repeats.within(boxes.source, frames)
+        if not len(repeats.rows):
+            return part
+        labels = boxes.labels_of(repeats.originals, self.association.labels)
+        own = self._labelled(boxes.source.take(repeats.rows), labels)
+        assigned = Tracks.concatenate([part.assigned, own]).sorted()
+        if earlier is None:
+            return Part(assigned, assigned)
+        tracks = repeats.held(boxes.source, Tracks.concatenate([earlier, part.tracks]), own)
+        return Part(assigned, tracks.take(tracks.frames >= frames.start))
+
+    def _parts(self, finished: bool) -> Iterator[Part]:
         plan, post = self.recording.plan, self.settings.post
         assigned = (self.assigned(plan.rows(core)) for core in plan.cores)
         if not (finished and post.enabled):

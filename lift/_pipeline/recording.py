@@ -11,6 +11,7 @@ from lift._data import Array, Detections, Scene
 from lift._features.appearance.embeddings import NO_APPEARANCE, Appearance
 from lift._features.camera.from_boxes import camera_shifts
 from lift._features.camera.path import CameraPath
+from lift._features.motion.skips import skipped_frames
 from lift._features.motion.sure import sure_tracklets
 from lift._features.window import Window
 from lift._io.files.store import Store
@@ -44,10 +45,19 @@ class Recording:
 
 
 def measure_recording(
-    context: Context, boxes: KeptBoxes, time_base: TimeBase, plan: WindowPlan, settings: Settings
+    context: Context, boxes: KeptBoxes, time_base: TimeBase, settings: Settings
 ) -> Recording:
-    """Sure tracklets, the camera's motion and appearance."""
-    tracklets, shifts = _from_boxes(context, boxes, time_base, plan)
+    """Sure tracklets, skips, the camera's motion and appearance. `settings` are in ticks' time."""
+    plan = _plan(boxes, time_base, settings)
+    tracklets, shifts, skips = _from_boxes(context, boxes, time_base, plan)
+    if len(skips):
+        _log.info("%s: the recording seems to skip %d times", context.sequence.name, len(skips))
+        time_base = time_base.with_skips(skips)
+        plan = _plan(boxes, time_base, settings)
+        tracklets, shifts, _ = _from_boxes(context, boxes, time_base, plan)
+        for resumed, lost in zip(skips[:, 0] + np.cumsum(skips[:, 1]), skips[:, 1], strict=True):
+            around = shifts.take([resumed - lost - 1, resumed + 1], axis=0, mode="clip")
+            shifts[resumed - lost : resumed + 1] = around.mean(0)  # a pan went on meanwhile
     sequence, appearance, by_frame = context.sequence, NO_APPEARANCE, None
     camera = CameraPath.of(time_base.scene, shifts)
     if sequence.frames is None and not settings.reid.embeddings:
@@ -58,9 +68,17 @@ def measure_recording(
         if sequence.frames is not None:
             by_frame = _by_frame(sequence.scene, measures, time_base, shifts)
             step = min(np.diff(time_base.frames).max(initial=1), 1.5 * time_base.step)
-            fastest = np.inf if sequence.scene.pauses else by_frame.max_speed * step
+            paused = sequence.scene.pauses or len(skips)
+            fastest = np.inf if paused else by_frame.max_speed * step
             camera = replace(by_frame.take(time_base.frames), max_speed=float(fastest))
     return Recording(time_base, plan, boxes, tracklets, appearance, camera, by_frame)
+
+
+def _plan(boxes: KeptBoxes, time_base: TimeBase, settings: Settings) -> WindowPlan:
+    # Within a pause, the ticks after the first have no boxes.
+    has_a_frame = np.append(np.diff(time_base.frames, prepend=-1) > 0, False)
+    starts = boxes.rows_from(np.append(time_base.frames, time_base.frames[-1]) + ~has_a_frame)
+    return WindowPlan(starts, time_base.scene.fps, settings)
 
 
 def _by_frame(
@@ -83,8 +101,8 @@ class _Core:
 
 def _from_boxes(
     context: Context, boxes: KeptBoxes, time_base: TimeBase, plan: WindowPlan
-) -> tuple[Array, Array]:
-    """(n,) sure tracklets and (ticks + 1, 2) shifts of the camera, a core at a time."""
+) -> tuple[Array, Array, Array]:
+    """(n,) sure tracklets, (ticks + 1, 2) camera shifts and (k, 2) skips, a core at a time."""
     # In short windows, the objects' motion could pass for the camera's by chance.
     usual = replace(plan, settings=plan.settings.model_copy(update={"window": WindowSettings()}))
     # Each part begins a tick early, so that it sees the camera's step into its core.
@@ -95,8 +113,9 @@ def _from_boxes(
         return _Core(context.store, part.scene, part.in_ticks(found))
 
     tracklets, shifts = np.empty(len(boxes), np.int32), np.zeros((time_base.scene.length + 1, 2))
-    spread, count = context.spread_for(len(parts)), 0
-    for ticks, (labels, steps) in zip(parts, spread(_measured, map(cut, parts)), strict=True):
+    results, count, skips = context.spread_for(len(parts))(_measured, map(cut, parts)), 0, []
+    for ticks, (labels, steps, skipped) in zip(parts, results, strict=True):
+        skips.append(skipped + np.array([ticks.start - 1, 0]))
         rows, shared = plan.rows(ticks), plan.rows(range(ticks.start, ticks.start + (count > 0)))
         # A tracklet that begins in the shared tick goes on under its earlier label.
         numbers = count + np.arange(len(labels))
@@ -104,12 +123,15 @@ def _from_boxes(
         tracklets[rows], shifts[ticks.start + 1 : ticks.stop] = numbers[labels], steps[2:]
         count += len(labels)
         context.progress("motion", ticks.stop - 1, time_base.scene.length)
-    return tracklets, shifts
+    return tracklets, shifts, np.concatenate(skips)
 
 
-def _measured(core: _Core) -> tuple[Array, Array]:
-    def compute() -> tuple[Array, Array]:
-        labels = sure_tracklets(core.detections, core.scene.fps)
-        return labels.astype(np.int32), camera_shifts(core.detections, labels, core.scene)
+def _measured(core: _Core) -> tuple[Array, Array, Array]:
+    found, scene = core.detections, core.scene
 
-    return core.store.cached("features", (core.scene, core.detections), compute)
+    def compute() -> tuple[Array, Array, Array]:
+        labels = sure_tracklets(found, scene.fps)
+        skips = skipped_frames(found, labels, scene)
+        return labels.astype(np.int32), camera_shifts(found, labels, scene), skips
+
+    return core.store.cached("features", (scene, found), compute)

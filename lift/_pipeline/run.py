@@ -23,9 +23,8 @@ from lift._pipeline.models import load_model
 from lift._pipeline.recording import Recording, measure_recording
 from lift._pipeline.stopwatch import Stopwatch
 from lift._pipeline.time_base import TimeBase
-from lift._pipeline.windows import WindowPlan
 
-_SUSPICIOUS_SHARE = 0.1
+_BEYOND_COUNT, _DROPPED = 0.1, 0.2  # shares of the confident boxes that call for a warning
 _log = logging.getLogger("lift")
 
 
@@ -49,17 +48,13 @@ class Run:
 
     @property
     def time_base(self) -> TimeBase:
-        return self._filtered[1]
+        return self.recording.time_base
 
     @cached_property
     def recording(self) -> Recording:
         boxes, time_base = self._filtered
-        # Within a pause, the ticks after the first have no boxes.
-        has_a_frame = np.append(np.diff(time_base.frames, prepend=-1) > 0, False)
-        starts = boxes.rows_from(np.append(time_base.frames, time_base.frames[-1]) + ~has_a_frame)
-        plan = WindowPlan(starts, time_base.scene.fps, self._ticked_settings)
         with self.stopwatch("features"):
-            return measure_recording(self.context, boxes, time_base, plan, self.settings)
+            return measure_recording(self.context, boxes, time_base, self._ticked_settings)
 
     @cached_property
     def associator(self) -> Associator:
@@ -69,12 +64,21 @@ class Run:
     @cached_property
     def association(self) -> Association:
         association = self.associator.associate(self.stopwatch)
-        if association.beyond_count > _SUSPICIOUS_SHARE * len(self.boxes):
+        name, count = self.context.sequence.name, self.settings.link.count
+        dropped = f"{association.dropped:,} confident boxes of {association.confident:,}"
+        if count is not None and association.dropped > _BEYOND_COUNT * association.confident:
             _log.warning(
-                "%s: %d confident boxes of %d were rejected to keep to %d individuals. "
+                "%s: %s were rejected to keep to %d individuals. "
                 "Unless they are false, the count is too small",
-                *(self.context.sequence.name, association.beyond_count),
-                *(len(self.boxes), self.settings.link.count),
+                *(name, dropped, count),
+            )
+        elif (
+            association.dropped > _DROPPED * association.confident and association.labels.max() >= 0
+        ):
+            _log.warning(
+                "%s: %s were taken for false. If they show objects, check the frame rate, "
+                "or keep more with --set link.min_track_probability=0.3",
+                *(name, dropped),
             )
         return association
 
@@ -110,7 +114,7 @@ class Run:
     @cached_property
     def _ticked_settings(self) -> Settings:
         """With the times that the user has set in the seconds of the time base."""
-        settings, scale = self.settings, self.time_base.time_scale
+        settings, scale = self.settings, self._filtered[1].time_scale
         horizon, seconds = settings.link.horizon, settings.window.seconds
         link = settings.link.model_copy(update={"horizon": horizon and horizon / scale})
         window = settings.window.model_copy(update={"seconds": seconds and seconds / scale})
@@ -119,11 +123,12 @@ class Run:
     def _row_constraints(self) -> RowConstraints:
         if not self.constraints:
             return RowConstraints.none()
-        frames = np.unique(self.constraints.frames)
+        shown = self.boxes.repeats.first_showings(self.boxes.source, self.constraints.frames)
+        constraints, frames = replace(self.constraints, frames=shown), np.unique(shown)
         firsts = self.boxes.rows_from(frames)
         named, numbers = counted_from_one(self.boxes.rows_from(frames + 1) - firsts)
         rows = firsts[named] + numbers - 1
-        found = row_constraints(self.constraints, self.boxes.grouped(self.boxes.take(rows)))
+        found = row_constraints(constraints, self.boxes.grouped(self.boxes.take(rows)))
         return RowConstraints(rows[found.together], rows[found.apart])
 
     @cached_property

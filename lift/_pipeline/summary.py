@@ -54,7 +54,7 @@ def summarise(run: Run, tally: Tally) -> dict[str, Any]:
         "counts": {
             "frames": scene.length,
             "input": None if sequence.detections is None else len(sequence.detections),
-            "kept": len(run.boxes),
+            "kept": len(run.boxes) + len(run.boxes.repeats.rows),
             "assigned": tally.assigned,
             "added": tally.added,
             "boxes": tally.boxes,

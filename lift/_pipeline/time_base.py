@@ -46,6 +46,13 @@ class TimeBase:
         ticked = replace(scene, fps=max(fps, _LEAST_FPS), length=len(frames) - 1, pauses=())
         return cls(ticked, frames, step, ticked.fps / fps, scene.length)
 
+    def with_skips(self, skips: Array) -> Self:
+        """With ticks for (k, 2) skips: the tick that follows each, and the ticks that it lost."""
+        repeats = np.ones(len(self.frames), np.int64)
+        repeats[skips[:, 0] - 1] += skips[:, 1]
+        frames = np.repeat(self.frames, repeats)
+        return replace(self, scene=replace(self.scene, length=len(frames) - 1), frames=frames)
+
     def part(self, ticks: range) -> Self:
         """The time base of these ticks alone, which then count from 1. Frames stay as they are."""
         scene = replace(self.scene, length=len(ticks))
@@ -85,8 +92,8 @@ def _usual_step(detected: Array) -> int:
     if len(steps) < 2:
         return 1
     step = int(np.median(steps))
-    regular = np.mean(np.abs(steps - step) <= _STEP_TOLERANCE * step) >= _REGULAR_SHARE
-    return step if regular else 1
+    regular = np.abs(steps - step) <= max(_STEP_TOLERANCE * step, step > 2)
+    return step if np.mean(regular | (steps % step == 0)) >= _REGULAR_SHARE else 1
 
 
 def _tick_frames(detected: Array, step: int, scene: Scene, most: int) -> Array:

@@ -12,6 +12,7 @@ from lift._postprocess.timeline import Timeline, added_boxes
 
 _LIKELY = 0.4  # an open gap also costs the track its continuity
 _LIKELY_BEYOND = 0.5  # past a track's end, no later box bears the guess out
+_NEVER_MISSED = -4.0  # log-odds
 _SAME_PLACE = 0.6
 _ALWAYS_SECONDS = 0.25
 _LONGEST_SECONDS = 12.0  # of a gap with a straight way across; a longer one has two ends
@@ -27,7 +28,9 @@ def filled(timeline: Timeline, network: Network, extend: float) -> Tracks:
         batch = slice(start, start + _BATCH)
         guessed = GuessedBoxes(timeline, guesses.take(batch))
         boxes[batch] = guessed.boxes
-        chances[batch] = (1 + np.tanh(GUESSES.run(network, guessed) / 2)) / 2
+        # A detector that never misses an object for so long has not missed it beyond its end.
+        log_odds = GUESSES.run(network, guessed) + _NEVER_MISSED * (guessed.longer_gaps == 0)
+        chances[batch] = (1 + np.tanh(log_odds / 2)) / 2
     gap = np.abs(tracks.frames[guesses.far] - tracks.frames[guesses.near])
     bridged = (chances >= _LIKELY) | (gap <= _ALWAYS_SECONDS * fps + 1)
     likely = np.where(gap > 0, bridged, chances >= _LIKELY_BEYOND)

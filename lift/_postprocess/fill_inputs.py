@@ -52,6 +52,12 @@ class GuessedBoxes:
         pan = centres(panned) - centres(self.timeline.tracks.boxes[self.near])
         return np.abs([*ways, pan * self.size / self.boxes[:, W:]]) / self.size
 
+    @property
+    def longer_gaps(self) -> Array:
+        """(n,) how many gaps of the tracks are as long as the way from the nearest box."""
+        gaps, frames = self.timeline.gaps, self.timeline.tracks.frames
+        return len(gaps) - np.searchsorted(gaps, np.abs(self.frames - frames[self.near]))
+
     def __len__(self) -> int:
         return len(self.frames)
 
@@ -158,3 +164,10 @@ def in_view(guessed: GuessedBoxes) -> Values:
 def cover(guessed: GuessedBoxes) -> Values:
     """How much other tracks overlap and hide it."""
     return guessed.timeline.crowd.around(guessed.frames, guessed.boxes).T
+
+
+@GUESSES.add
+def usual_gaps(guessed: GuessedBoxes) -> Values:
+    """How often a track of this video is missed for as long as the guess lies from its box."""
+    longer, tracks = guessed.longer_gaps, len(guessed.timeline.tracks)
+    return [squash(longer / tracks, 0.003), squash(longer, 1.0)]

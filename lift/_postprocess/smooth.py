@@ -22,17 +22,19 @@ UNIT = 0.1  # of the network's outputs, in box sizes
 _STEADIED_RADII = (0.15, 0.4, 1.2)
 _IMAGE_RADII = (0.2, 0.6)
 _NO_RIDGE = 1e-9  # so that steady motion is left exactly as it is
+_MOST_NOISES = 20  # that a box is moved by, so that exact boxes stay as they are
 _BATCH = 8192
 
 
 def smoothed(timeline: Timeline, network: Network) -> Tracks:
     states = centred(timeline.tracks.boxes)
-    sizes = np.tile(states[:, 2:], 2)
+    sizes, furthest = np.tile(states[:, 2:], 2), _MOST_NOISES * timeline.noise
     for start in range(0, len(states), _BATCH):
         rows = np.arange(start, min(start + _BATCH, len(states)))
         fits = SmoothingResiduals(timeline, rows)
         # A box never moves further than to one of the lines, so no detector's habits are imposed.
         low, high = np.minimum(fits.residuals.min(0), 0), np.maximum(fits.residuals.max(0), 0)
+        low, high = np.maximum(low, -furthest), np.minimum(high, furthest)
         states[rows] += np.clip(RESIDUALS.run(network, fits) * UNIT, low, high) * sizes[rows]
     return replace(timeline.tracks, boxes=cornered(states).round(3))
 
@@ -52,7 +54,9 @@ class SmoothingResiduals:
         return len(self.rows)
 
 
-RESIDUALS = with_video(SmoothingResiduals, "jitter", "frame_rate", "pace", "shape", "camera_seen")
+RESIDUALS = with_video(
+    SmoothingResiduals, "jitter", "frame_rate", "pace", "shape", "camera_seen", "breaks"
+)
 
 
 @RESIDUALS.add

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from lift._boxes import centred
 from lift._data import FILLED, Array, Tracks
 from lift._features.camera.path import CameraPath
 from lift._features.cues import Cues
@@ -55,6 +56,26 @@ class Timeline:
         scores = np.add.reduceat(tracks.scores, firsts) / sizes
         columns = [sizes / self.cues.scene.fps, sizes / spans, scores]
         return np.repeat(np.column_stack(columns), sizes, axis=0)
+
+    @cached_property
+    def gaps(self) -> Array:
+        """Ascending: the frames that are missing in each gap of a track."""
+        missing = (np.diff(self.tracks.frames) - 1)[np.diff(self.by_shot) == 0]
+        return np.sort(missing[missing > 0])
+
+    @cached_property
+    def noise(self) -> float:
+        """The usual error of a box, in box sizes. Neither a curve nor a dart adds to it."""
+        unbroken = (self.by_shot[3:] == self.by_shot[:-3]) & (
+            self.tracks.frames[3:] - self.tracks.frames[:-3] == 3
+        )
+        states = centred(self.tracks.boxes)
+        jerks = np.diff(states, 3, axis=0)[unbroken] / np.tile(states[3:, 2:], 2)[unbroken]
+        return (
+            float(np.quantile(np.abs(jerks), 0.68, axis=0).max() / np.sqrt(20))
+            if len(jerks)
+            else np.inf
+        )
 
     def lines(self, states: Array, rows: Array, radius: float, ridge: float) -> Array:
         """(len(rows), 10) lines through the (n, 4) `states`, at `rows`."""

@@ -14,16 +14,16 @@ from lift._training.fitting import Recipe, fit
 from lift._training.samples import Samples
 
 RECIPES = {
-    "pair": Recipe((40, 24), 3000, noise=0.03, video_noise=0.3),
+    "pair": Recipe((40, 24), 6000, noise=0.03, video_noise=0.3),
     "pair_appearance": Recipe((16, 16), 500),
     "pair_flow": Recipe((16, 16), 200, decay=0.5),
     "pair_deepmatching": Recipe((16, 16), 200, decay=0.5),
-    "link": Recipe((96, 64), 12000, decay=0.5, noise=0.22, video_noise=0.7),
-    "link_appearance": Recipe((32, 24), 1500, noise=0.05, video_noise=0.3),
-    "link_rivals": Recipe((48, 32), 2500, decay=0.2, noise=0.05, video_noise=0.5),
-    "node": Recipe((64, 48), 2500, decay=0.3, noise=0.2, video_noise=0.7),
+    "link": Recipe((160, 80), 24000, decay=0.4, noise=0.15, video_noise=0.4),
+    "link_appearance": Recipe((32, 24), 3000, noise=0.05, video_noise=0.3),
+    "link_rivals": Recipe((48, 32), 5000, decay=0.2, noise=0.05, video_noise=0.5),
+    "node": Recipe((64, 48), 8000, decay=0.3, noise=0.12, video_noise=0.45),
     "smooth": Recipe((64, 48), 6000, "huber", video_noise=0.2),
-    "fill": Recipe((64, 48), 5000, decay=0.3, noise=0.15, video_noise=0.35),
+    "fill": Recipe((64, 48), 8000, decay=0.3, noise=0.1, video_noise=0.35),
 }
 FROM_NOTHING = (
     (range(1000, 1100), 0.3),  # pairs need no tracking

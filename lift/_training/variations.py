@@ -66,7 +66,7 @@ def refilmed(clip: Clip, zoom: float, roaming: bool, loose: bool, rng: np.random
 
 def of_unknown_size(clip: Clip, rng: np.random.Generator) -> Clip:
     """Now and then as a bare table of boxes is read: with an image that ends where they do."""
-    if clip.camera or not len(clip.detections) or rng.random() > 0.12:
+    if clip.camera or not len(clip.detections) or rng.random() > 0.2:
         return clip
     boxes = clip.detections.boxes
     width, height = np.ceil((boxes[:, :2] + boxes[:, 2:]).max(0).clip(1)).astype(int).tolist()

@@ -12,6 +12,7 @@ import numpy as np
 from lift._config.features import MatchingSettings, ReidSettings
 from lift._config.settings import Settings
 from lift._config.solver import SolverSettings
+from lift._config.stages import LinkSettings
 from lift._data import Array
 from lift._errors import LiftError
 from lift._io.files.store import Store
@@ -48,6 +49,7 @@ def compile_all() -> Path:
         rehearse(Settings(reid=ReidSettings(enabled=False), matching=matching), images=True)
         rehearse(exact, embeddings=True)
         rehearse(Settings())
+        rehearse(Settings(link=LinkSettings(count=2)))
     if Kernel.mode is Mode.PLAIN:
         raise LiftError(no_cache_message())
     return folder

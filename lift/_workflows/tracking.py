@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from time import perf_counter
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lift._data import Progress, Tracks
@@ -92,7 +93,9 @@ def _track(request: Request, progress: Progress, spreads: Spreads) -> Outcome:
 
     summary = files.write(parts(), lambda: summary_in_whole(summarise(run, tally), sequence))
     if request.annotate:
-        rows, ids = run.boxes.source.rows[run.boxes.rows], run.association.labels + 1
+        boxes, labels = run.boxes, run.association.labels
+        rows = boxes.source.rows[np.r_[boxes.rows, boxes.repeats.rows]]
+        ids = np.r_[labels, boxes.labels_of(boxes.repeats.originals, labels)] + 1
         write_annotated(annotated_path(request.out, request.input), sequence, rows, ids)
     if request.render:
         from lift._workflows.rendering import render_result
@@ -103,7 +106,8 @@ def _track(request: Request, progress: Progress, spreads: Spreads) -> Outcome:
 
 
 def _stage_counts(run: Run, stage: Stage) -> dict[str, int]:
-    counts = {"frames": run.context.sequence.scene.length, "kept": len(run.boxes)}
+    kept = len(run.boxes) + len(run.boxes.repeats.rows)
+    counts = {"frames": run.context.sequence.scene.length, "kept": kept}
     if stage == "features":
         counts["embedded"] = len(run.recording.appearance)
         run.associator.fit_models()

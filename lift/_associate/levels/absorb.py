@@ -8,13 +8,15 @@ import numpy as np
 
 from lift._boxes import iou_apart
 from lift._data import Array
+from lift._features.motion.crowding import OVERLAP
 from lift._features.motion.gaps import gap_frames
 from lift._features.motion.nearest import BoxIndex
 from lift._features.tracklets import Tracklets
 
 _LONGEST_GAP = 2.0  # seconds over which a straight line is to be trusted
 _NEAREST, _LEAST_OVERLAP = 3, 0.2  # of the boxes that are tried in each frame of a gap
-_LEAST_FIT = 0.45
+_LEAST_FIT, _SURE_FIT = 0.45, 0.6
+_BRIEF_GAP, _SURE, _ALONE = 4, 0.8, 0.1  # frames, a share of the plain score, and an overlap
 
 
 def hosts_of(tracklets: Tracklets, fixed: Array) -> Array:
@@ -49,5 +51,11 @@ def _fits(tracklets: Tracklets) -> tuple[Array, Array, Array]:
     found = found[guesses, ranks]
     mine, theirs = states[guesses].T, cues.states[found].T
     fits = iou_apart(theirs[:2] - mine[:2], mine[2:], theirs[2:])
+    # A body that turns or curls changes its box, but a sure box in a brief gap can be nothing else.
+    brief = (frames[last] - frames[first])[guesses] <= _BRIEF_GAP
+    centred = (np.abs(theirs[:2] - mine[:2]) < mine[2:] / 2).all(0)
+    sure = cues.detections.scores[found] >= _SURE * cues.video.sure_score
+    alone = cues.crowding[found, OVERLAP] < _ALONE
+    fits = np.where(brief & centred & sure & alone, np.maximum(fits, _SURE_FIT), fits)
     near = fits > _LEAST_OVERLAP
     return labels[found[near]], labels[first[guesses[near]]], fits[near]

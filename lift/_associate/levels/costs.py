@@ -24,6 +24,11 @@ def min_track_log_odds(settings: LinkSettings) -> float:
     return float(np.log(least / (1 - least)))
 
 
+def leniency(settings: LinkSettings) -> float:
+    """The log-odds by which a track may be more doubtful than by default. Every level heeds it."""
+    return max(min_track_log_odds(LinkSettings()) - min_track_log_odds(settings), 0)
+
+
 def lifted_costs(log_odds: Array, min_link_log_odds: float) -> Array:
     """Attraction above `min_link_log_odds`, repulsion below `UNRELATED`, and 0 between."""
     attraction = np.minimum(min_link_log_odds - log_odds, 0)

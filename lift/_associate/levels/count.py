@@ -11,15 +11,19 @@ from lift._associate.levels.level import LevelInput, LevelResult, Linker, allowe
 from lift._costs.inputs.nodes import NODES, REAL, Nodes
 from lift._costs.links import Links, gap_seconds, plausible_links
 from lift._costs.lookalikes import lookalike_links
+from lift._costs.staying import staying_links
 from lift._data import Array
 from lift._features.context import TrackletContext
 from lift._features.summaries import Summaries
 from lift._features.tracklets import START, Tracklets
-from lift._ldp.problem import SINK, Problem, Solution, path_labels
+from lift._ldp.problem import Problem, path_labels
 
-_SUCCESSORS = 12  # beyond twice the count, that each tracklet may pass to
+_SUCCESSORS = 12  # beyond twice those seen at once, that each tracklet may pass to
+_MOST_AT_ONCE = 50
+_LEAST_LOG_ODDS = 1.0  # of a confident tracklet, which is always better than none
 _WORTH_A_SECOND = 1.5  # of a tracklet, for each unit of its log-odds of being real
 _SURE_LOG_ODDS = 6.0
+_STRAY_BOXES = 2
 _REQUIRED = 1e5  # the worth of a tracklet that a constraint names; two kept apart cost more
 
 
@@ -34,26 +38,29 @@ class Count:
         constraints = linker.constraints
         tracklets = obeying(given.tracklets, constraints, np.inf)
         if len(tracklets) <= self.count:
-            nothing = Solution(np.full(len(tracklets), SINK), 0.0, 0.0, optimal=True)
-            context = TrackletContext(tracklets)
-            return LevelResult(self.horizon, context, Links.none(), np.empty(0), nothing, tracklets)
+            return LevelResult.unchanged(self.horizon, TrackletContext(tracklets))
         cuts = doubtful_steps(TrackletContext(tracklets), np.full(len(given.join_log_odds), np.inf))
         # A box that a constraint names must stay, but its neighbours in time need not.
         lone = _isolating(tracklets, np.setdiff1d(constraints.apart, constraints.together))
         tracklets = obeying(tracklets.cut_before(np.r_[cuts, lone]), constraints, np.inf)
         context, named = TrackletContext(tracklets), anchored(tracklets, constraints)
         real = NODES.run(linker.model["node"], Nodes(context, given.levels_done))[:, REAL]
-        links = plausible_links(tracklets, self.horizon, np.ones(len(tracklets)))
-        links |= lookalike_links(context.likeness, np.ones(len(tracklets), bool))
-        links |= onward_links(context.summaries, self.count, self.horizon)
-        links = links.take(allowed(links, tracklets, named, self.horizon))
+        real = np.where(context.confident, np.logaddexp(real, _LEAST_LOG_ODDS), real)
+        links = covering_links(context, named, self.count, self.horizon)
         log_odds = linker.score(context, links)
         problem = counted_problem(context.summaries, links, log_odds, real, named, self.count)
         solution = linker.solve(problem, tracklets)
         result = tracklets.merged(path_labels(solution.successors))
-        rejected = (tracklets.by_detection() >= 0) & (result.by_detection() < 0)
-        beyond = int(rejected[tracklets.cues.strong].sum())
-        return LevelResult(self.horizon, context, links, log_odds, solution, result, beyond)
+        return LevelResult(self.horizon, context, links, log_odds, solution, result)
+
+
+def covering_links(context: TrackletContext, named: Array, count: int, horizon: float) -> Links:
+    """All by which `count` paths might cover the tracklets."""
+    tracklets, everyone = context.tracklets, np.ones(len(context.tracklets), bool)
+    links = plausible_links(tracklets, horizon, 1.0 * everyone) | staying_links(context.summaries)
+    links |= lookalike_links(context.likeness, everyone)
+    links |= onward_links(context.summaries, count, horizon)
+    return links.take(allowed(links, tracklets, named, horizon))
 
 
 def onward_links(tracklets: Summaries, count: int, horizon: float) -> Links:
@@ -61,7 +68,9 @@ def onward_links(tracklets: Summaries, count: int, horizon: float) -> Links:
 
     With few paths to go round, some link must be taken however unlikely it looks.
     """
-    (first, last), steps = tracklets.frames, np.arange(2 * count + _SUCCESSORS)
+    first, last = tracklets.frames
+    at_once = (np.arange(len(first)) + 1 - np.searchsorted(np.sort(last), first)).max(initial=0)
+    steps = np.arange(2 * min(count, at_once, _MOST_AT_ONCE) + _SUCCESSORS)
     by_end, own = np.argsort(last, kind="stable"), np.arange(len(tracklets))[:, None]
     later = np.searchsorted(first, last, "right")[:, None] + steps
     earlier = by_end[np.maximum(np.searchsorted(last[by_end], first)[:, None] - 1 - steps, 0)]
@@ -82,6 +91,8 @@ def counted_problem(
     # Every link is possible, and very unlikely ones differ less than the network says.
     costs = np.where(log_odds > 0, -log_odds, 2 * np.log1p(np.abs(log_odds) / 2))
     worth = np.minimum(real, _SURE_LOG_ODDS) * (1 + _WORTH_A_SECOND * tracklets.seconds)
+    # A stray box would go to whoever is away. Left over, it goes to the track in whose gap it lies.
+    worth[tracklets.sizes <= _STRAY_BOXES] = -_SURE_LOG_ODDS
     # Distant tracklets always look unrelated, so here only their attraction counts.
     lifted = lifted_edges(tracklets, links, np.minimum(lifted_costs(log_odds, 0.0), 0))
     free, node_costs = np.zeros(len(tracklets)), -(worth + _REQUIRED * named)

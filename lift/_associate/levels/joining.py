@@ -8,6 +8,7 @@ from lift._associate.corrections.obey import anchored, obeying
 from lift._associate.levels.absorb import hosts_of
 from lift._associate.levels.costs import (
     base_edges,
+    leniency,
     level_problem,
     lifted_costs,
     lifted_edges,
@@ -15,9 +16,11 @@ from lift._associate.levels.costs import (
 )
 from lift._associate.levels.level import LevelInput, LevelResult, Linker, allowed
 from lift._associate.levels.nodes import node_log_odds
+from lift._associate.levels.parts import without_parts
 from lift._costs.inputs.nodes import REAL
-from lift._costs.links import Links, plausible_links, promising
+from lift._costs.links import Links, leftover_links, plausible_links, promising
 from lift._costs.network import is_format_1
+from lift._costs.staying import staying_links
 from lift._data import Array
 from lift._features.context import TrackletContext
 from lift._features.tracklets import Tracklets
@@ -35,7 +38,8 @@ class Join:
         tracklets = obeying(self.nodes(given), linker.constraints, self.constraint_horizon)
         context, named = TrackletContext(tracklets), anchored(tracklets, linker.constraints)
         nodes = node_log_odds(context, linker.model["node"], given.levels_done, named)
-        links, prior = self.candidates(linker, given, context, nodes[:, REAL])
+        real = nodes[:, REAL] + leniency(linker.settings.link)
+        links, prior = self.candidates(linker, given, context, real)
         kept = allowed(links, tracklets, named, self.horizon)
         links = links.take(kept)
         log_odds = linker.score(context, links) + prior[kept]
@@ -43,7 +47,7 @@ class Join:
         lifted = lifted_edges(context.summaries, links, self.lifted_costs(log_odds))
         problem = level_problem(context.summaries, base, lifted, nodes, linker.settings.link)
         solution = linker.solve(problem, tracklets)
-        paths, spared = path_labels(solution.successors), promising(nodes[:, REAL])
+        paths, spared = path_labels(solution.successors), promising(real)
         result = tracklets.merged(
             np.where((paths < 0) & spared, len(paths) + np.arange(len(paths)), paths)
         )
@@ -64,6 +68,9 @@ class Join:
         """The links to score, and the log-odds that each has beforehand."""
         wide = not is_format_1(linker.model)
         links = plausible_links(context.tracklets, self.horizon, real, wide)
+        if wide:
+            links |= leftover_links(context.tracklets, context.confident & promising(real))
+            links |= staying_links(context.summaries)
         return links, np.zeros(len(links))
 
     def lifted_costs(self, log_odds: Array) -> Array:
@@ -72,11 +79,11 @@ class Join:
 
 @dataclass(frozen=True)
 class LastJoin(Join):
-    """Also enforces every constraint, and drops the tracks that are probably false."""
+    """Also enforces every constraint, and drops parts of objects and probably false tracks."""
 
     def __call__(self, linker: Linker, given: LevelInput) -> LevelResult:
         result = super().__call__(linker, given)
-        tracks = result.tracklets
+        tracks = without_parts(result.tracklets, anchored(result.tracklets, linker.constraints))
         named, network = anchored(tracks, linker.constraints), linker.model["node"]
         nodes = node_log_odds(TrackletContext(tracks), network, given.levels_done + 1, named)
         kept = nodes[:, REAL] >= min_track_log_odds(linker.settings.link)

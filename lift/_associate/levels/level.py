@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, Self
+
+import numpy as np
 
 from lift._associate.corrections.constraints import RowConstraints
 from lift._associate.corrections.obey import constrained
@@ -14,7 +16,7 @@ from lift._features.context import TrackletContext
 from lift._features.cues import Cues
 from lift._features.tracklets import Tracklets
 from lift._features.video_model import refitted
-from lift._ldp.problem import Problem, Solution
+from lift._ldp.problem import SINK, Problem, Solution
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,12 @@ class LevelResult:
     log_odds: Array
     solution: Solution
     tracklets: Tracklets  # that it made
-    beyond_count: int = 0  # confident boxes that it rejected to keep to `link.count`
+
+    @classmethod
+    def unchanged(cls, horizon: float, context: TrackletContext) -> Self:
+        """Of a level that has nothing to decide."""
+        nothing = Solution(np.full(len(context.tracklets), SINK), 0.0, 0.0, optimal=True)
+        return cls(horizon, context, Links.none(), np.empty(0), nothing, context.tracklets)
 
     @property
     def made(self) -> Array:

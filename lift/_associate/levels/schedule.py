@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lift._associate.certain import joined_where_certain
 from lift._associate.levels.count import Count
+from lift._associate.levels.enclosure import Enclosure
 from lift._associate.levels.identity import Reidentify
 from lift._associate.levels.joining import Join, LastJoin
 from lift._associate.levels.level import AfterRefit, Level, LevelInput, LevelResult, Linker
@@ -40,6 +42,8 @@ def levels_for(scene: Scene, model: Model, settings: LinkSettings) -> list[Level
             AfterRefit(Refine(gap, 0.5)),
             (Reidentify if settings.reidentify else LastJoin)(furthest, RETURN_LOG_ODDS),
         ]
+        if settings.reidentify:
+            levels.append(Enclosure(furthest))
     return levels if settings.count is None else [*levels, Count(furthest, settings.count)]
 
 
@@ -47,6 +51,8 @@ def run_levels(tracklets: Tracklets, linker: Linker) -> Iterator[LevelResult]:
     """The result of each level in turn."""
     join_log_odds = np.full(len(tracklets.cues.detections), np.inf)
     levels = levels_for(tracklets.cues.scene, linker.model, linker.settings.link)
+    if linker.settings.link.enabled and not is_format_1(linker.model):
+        tracklets = joined_where_certain(tracklets, linker.settings.link.longest_gap)
     for done, level in enumerate(levels):
         yield (result := level(linker, LevelInput(tracklets, join_log_odds, done)))
         heads = result.context.tracklets.ends[START, result.links.heads]

@@ -8,7 +8,7 @@ from lift._costs.inputs.pairs import USUAL
 from lift._costs.inputs.table import Values, squash
 from lift._data import Array
 from lift._features.motion.crowding import HIDDEN, OVERLAP
-from lift._features.motion.lines import VX
+from lift._features.motion.lines import VX, W
 from lift._features.motion.model import MOVE
 from lift._features.tracklets import QUICK
 
@@ -99,3 +99,36 @@ def neighbours(end: int, links: LinkGeometry) -> Values:
         np.abs(move - common) / (np.abs(move) + np.abs(common) + 0.1),
         seen[0] / (1 + apart),
     ]
+
+
+@LINKS.add
+def left_over(links: LinkGeometry) -> Values:
+    """How many other confident tracklets end, and start, about the time of the gap."""
+    context, slack = links.context, 2 + np.maximum(links.steps, 0) // 2
+    low, high = links.frames.min(0) - slack, links.frames.max(0) + slack
+    counts = []
+    for frames, members in zip(links.tracklets.frames[::-1], links.members, strict=True):
+        frames = np.sort(frames[context.confident])
+        found = np.searchsorted(frames, high, "right") - np.searchsorted(frames, low)
+        counts.append(squash(found - context.confident[members], 1.0))
+    return counts
+
+
+@LINKS.add
+def nearest_box(links: LinkGeometry) -> Values:
+    """From where each end lies, how much nearer the other is than any other box of its frame."""
+    cues, leads = links.cues, []
+    own = np.abs(np.diff(cues.states[links.rows, :W] @ [1, 1j], axis=0)[0])
+    for here, there, frames in zip(links.rows, links.rows[::-1], links.frames[::-1], strict=True):
+        found = np.append(cues.strong, -1)[cues.index.nearest(frames, cues.states[here], 2)[0]]
+        rival = np.where(found[:, 0] == there, found[:, 1], found[:, 0])
+        way = np.abs((cues.states[rival, :W] - cues.states[here, :W]) @ [1, 1j])
+        leads.append(np.where(rival < 0, 1, way / (way + own + 0.05 * links.unit)))
+    return leads
+
+
+@LINKS.add
+def fading(links: LinkGeometry) -> Values:
+    """How much smaller each end is than its tracklet gets, and whether it lies far off."""
+    tracklets = links.tracklets
+    return [*squash(links.at_ends(tracklets.shrinkage), 0.4), *links.at_ends(tracklets.distant)]

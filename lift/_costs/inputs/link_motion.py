@@ -168,3 +168,16 @@ def path(end: int, links: LinkGeometry) -> Values:
         turned = _turned(velocity / links.cues.motion.speed, links.moves[MIDDLE])
         columns += [squash(turned.real, 1.0), squash(np.abs(turned.imag), 1.0)]
     return columns
+
+
+@LINKS.add
+def rest_and_run(links: LinkGeometry) -> Values:
+    """The move against the video's darts and its jitter, and how still each end is."""
+    video, way = links.cues.video, np.abs(links.moves[QUICK])
+    jitter = video.motion.jitter
+    stirs = np.abs(links.velocities[SLOW]) * video.motion.radii[SLOW]
+    return [
+        squash(way, video.breaks.run_length),
+        squash(way, 4 * jitter),
+        *squash(stirs, 8 * jitter),
+    ]

@@ -111,3 +111,37 @@ def exit(end: int, nodes: Nodes) -> Values:
 def turnover(nodes: Nodes) -> Values:
     """How often the video's tracks end, and how often at a border."""
     return np.array([squash(nodes.context.turnover, 0.15), nodes.context.border_share])[:, None]
+
+
+@NODES.add
+def persistence(nodes: Nodes) -> Values:
+    """Its boxes against the usual tracklet's; for how much of the video they are in every frame."""
+    tracklets, scene = nodes.tracklets, nodes.cues.scene
+    frames = tracklets.mean(nodes.cues.window.persistence)
+    return [
+        squash(tracklets.sizes, 0.5 * nodes.context.usual_size),
+        squash(nodes.context.usual_size, 20) * np.ones(len(nodes)),
+        squash(frames, 3 * scene.fps),
+        frames / scene.length,
+    ]
+
+
+@NODES.add
+def fading(nodes: Nodes) -> Values:
+    """How much smaller each end is than the tracklet gets."""
+    return squash(nodes.tracklets.shrinkage, 0.4)
+
+
+@NODES.add
+def surplus(nodes: Nodes) -> Values:
+    """How many more objects than usual are there at its time; how far out it lies among them."""
+    context, frames = nodes.context, nodes.cues.detections.frames
+    others = nodes.tracklets.mean(context.population[frames]) - context.lasting
+    outermost = nodes.tracklets.mean(nodes.cues.centrality)
+    return [squash(others + 1 - np.median(context.population[1:-1]), 1.5), squash(outermost, 0.05)]
+
+
+@NODES.add
+def reflection(nodes: Nodes) -> Values:
+    """How well it mirrors a neighbour that lies further in, as an image in a wall of glass does."""
+    return [nodes.tracklets.mean(column) for column in nodes.cues.mirroring]

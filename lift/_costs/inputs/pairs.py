@@ -59,7 +59,7 @@ class PairGeometry:
         return np.abs(self.growth) / (self.size * self.spreads[GROWTH])
 
 
-PAIRS = with_video(PairGeometry, "jitter")
+PAIRS = with_video(PairGeometry, "jitter", "breaks")
 
 
 @PAIRS.add

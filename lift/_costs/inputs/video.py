@@ -92,6 +92,19 @@ def weak_share(items: InVideo) -> Values:
     return squash(items.cues.video.weak_share, 0.05)
 
 
+@VIDEO.add
+def breaks(items: InVideo) -> Values:
+    """How often objects are missed, how often and far they dart, and how many boxes are lone."""
+    found = items.cues.video.breaks
+    columns = [
+        squash(found.miss_share, 0.01),
+        found.run_share,
+        squash(found.run_length, 2.0),
+        squash(found.lone_share, 0.005),
+    ]
+    return np.array(columns)[:, None]
+
+
 @VIDEO.retire
 def jitter_and_persistence(items: InVideo) -> Values:
     """The boxes' scatter about their lines, and how well a horizontal speed lasts."""

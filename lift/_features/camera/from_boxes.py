@@ -16,6 +16,9 @@ _CONFIDENT = 0.5  # weaker boxes are as likely false, and do not vote
 _PARTNER_IOU = 0.5
 _SAME_AREA = 1.4  # the ratio within which two boxes may show one object
 _JOLT = 0.75  # the longest, as a share of a box's width and height together
+_JOLT_BOXES = 3.0  # that a jolt of a box's width and height must explain beyond a plainer shift
+_SMALL = 0.25  # a shift of that share cannot lead to a neighbour
+_MISSED_FRAMES, _WITH_MISSES = 2, 0.8  # the fit, given that time to be found, that needs no jolt
 
 
 def box_shifts(detections: Detections, length: int) -> Array:
@@ -75,22 +78,47 @@ def _common_shifts(boxes: Array, starts: Array, moves: Array, shifts: Array) -> 
         step = 1 + (middle - first - 1) // _MAX_VOTERS
         dx, dy = shifts[frame - 1, 0], shifts[frame - 1, 1]
         fit, found = _follow(boxes, first, middle, stop, step, dx, dy, moves)
-        if fit < _GOOD_FIT:
-            # A jolt. Each pair of nearby boxes of one size proposes a shift.
-            for a in range(first, middle, step * (1 + (middle - first) // step // 8)):
-                for b in range(middle, stop):
-                    x, y = boxes[b, 0] - boxes[a, 0], boxes[b, 1] - boxes[a, 1]
-                    ratio = boxes[a, 2] * boxes[a, 3] / (boxes[b, 2] * boxes[b, 3])
-                    near = abs(x) + abs(y) < (boxes[a, 2] + boxes[a, 3]) * _JOLT
-                    if near and 1 / _SAME_AREA < ratio < _SAME_AREA:
-                        other = _follow(boxes, first, middle, stop, step, x, y, moves)[0]
-                        if other > fit + _BETTER_FIT:
-                            fit, dx, dy = other, x, y
+        if fit < _GOOD_FIT or abs(dx) + abs(dy) > _SMALL * (boxes[first, 2] + boxes[first, 3]):
+            dx, dy = _best_shift(boxes, starts, frame, step, dx, dy, moves)
             found = _follow(boxes, first, middle, stop, step, dx, dy, moves)[1]
         trim = (found + 1) // 4
         for rank in range(trim, found - trim if found >= _MIN_VOTERS else 0):
             for axis in range(2):
                 shifts[frame, axis] += moves[axis, rank] / (found - 2 * trim)
+
+
+@inner_kernel
+def _best_shift(
+    boxes: Array, starts: Array, frame: int, step: int, dx: float, dy: float, moves: Array
+) -> tuple[float, float]:
+    """No shift, the last one or a jolt: the plainest that explains the boxes as well as any.
+
+    In a row of like objects, a shift of one spacing fits too, and better if a box is missed.
+    """
+    first, middle, stop = starts[frame - 1], starts[frame], starts[frame + 1]
+    fit, found = _follow(boxes, first, middle, stop, step, dx, dy, moves)
+    still, stayed = _follow(boxes, first, middle, stop, step, 0.0, 0.0, moves)
+    last_x, last_y, voters = dx, dy, 1 + (middle - first - 1) // step
+    if still > fit - _BETTER_FIT:
+        fit, found, dx, dy = still, stayed, 0.0, 0.0
+    later = starts[min(frame + 1 + _MISSED_FRAMES, len(starts) - 1)]
+    if found and _follow(boxes, first, middle, later, step, dx, dy, moves)[0] > _WITH_MISSES:
+        return dx, dy
+    if fit >= _GOOD_FIT:
+        return dx, dy
+    # Each pair of nearby boxes of one size proposes a jolt.
+    for a in range(first, middle, step * (1 + voters // 8)):
+        sides = boxes[a, 2] + boxes[a, 3]
+        for b in range(middle, stop):
+            x, y = boxes[b, 0] - boxes[a, 0], boxes[b, 1] - boxes[a, 1]
+            ratio = boxes[a, 2] * boxes[a, 3] / (boxes[b, 2] * boxes[b, 3])
+            if abs(x) + abs(y) < sides * _JOLT and 1 / _SAME_AREA < ratio < _SAME_AREA:
+                change = min(abs(x) + abs(y), abs(x - last_x) + abs(y - last_y)) / sides
+                other = _follow(boxes, first, middle, stop, step, x, y, moves)[0]
+                other -= change * _JOLT_BOXES / voters
+                if other > fit + _BETTER_FIT:
+                    fit, dx, dy = other, x, y
+    return dx, dy
 
 
 @inner_kernel

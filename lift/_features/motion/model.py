@@ -26,7 +26,7 @@ _LONGEST_SECONDS, _LEAST_GAPS = 6.0, 5
 _SAMPLES = 500
 _PRIOR_SAMPLES = 6  # as many independent pairs weigh as much as the prior
 _PRIOR_JITTER, _PRIOR_SPEED = 0.03, 1.0
-_SPEED_SECONDS = 0.3
+_SPEED_SECONDS, _LASTING_SHARE = 0.3, 0.15
 _BOXES_OF_A_CLASS = 200  # fewer share the model of all classes
 
 
@@ -162,6 +162,8 @@ def _jitter(pairs: _PairFinder, rows: Array) -> float:
 def _speed(pairs: _PairFinder, rows: Array) -> float:
     gap = max(1, round(_SPEED_SECONDS * pairs.fps))
     exists, later = pairs.later(rows, gap)
+    while gap > 1 and len(later) < _LASTING_SHARE * len(rows):  # all pass in less time
+        exists, later = pairs.later(rows, gap := gap // 2)
     first, second = pairs.paths.states[rows[exists]], pairs.paths.states[later]
     ways = np.hypot(*(second - first)[:, :W].T) / box_sizes(first)
     return _with_prior(ways * pairs.fps / gap, _PRIOR_SPEED)

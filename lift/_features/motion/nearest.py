@@ -7,6 +7,7 @@ from lift._frame_index import FrameIndex, first_place
 from lift._kernel import kernel
 
 ANY_CLASS = -1
+_Boxes = tuple[Array, Array, Array]  # frames, centred boxes and classes
 
 
 class BoxIndex:
@@ -29,6 +30,24 @@ class BoxIndex:
         states = np.ascontiguousarray(states, np.float64)
         _nearest(frames, states, classes, *self._indexed, rows, distances)
         return rows, distances
+
+
+def mutually_nearest(boxes: _Boxes, others: _Boxes) -> tuple[Array, Array]:
+    """Each box's nearest of the others, and its distance; -1 and inf if that has a nearer one."""
+    numbers = np.intersect1d(boxes[0], others[0])
+    if not len(numbers):
+        return np.full(len(boxes[0]), -1), np.full(len(boxes[0]), np.inf)
+    # Frames by rank, so that the cost follows the boxes. Rank 0 is searched for nothing.
+    mine, theirs = (
+        ((np.searchsorted(numbers, frames) + 1) * np.isin(frames, numbers), states, classes)
+        for frames, states, classes in (boxes, others)
+    )
+    (forth, distances), (back, _) = (
+        BoxIndex(*indexed, len(numbers)).nearest(frames, states, 1, classes)
+        for indexed, (frames, states, classes) in ((theirs, mine), (mine, theirs))
+    )
+    mutual = (forth[:, 0] >= 0) & (back[forth[:, 0], 0] == np.arange(len(forth)))
+    return np.where(mutual, forth[:, 0], -1), np.where(mutual, distances[:, 0], np.inf)
 
 
 @kernel

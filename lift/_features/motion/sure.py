@@ -16,6 +16,7 @@ _RIVAL_RATIO, _RIVAL_LEAD = 2.2, 0.15  # how much further every rival must be
 _NEAR = 0.3  # a distance that needs no steady motion to explain it
 _ALWAYS_PLAUSIBLE = 0.6  # longer steps must be usual in the video
 _STEP_SHARE = 0.1  # of a step that steady motion explains, so that the shorter explanation wins
+_MISSED = 0.5  # of a long step: a box that near, a frame later, shows that there was none
 _SCORE_DISTANCE = 0.3  # a weak box is a poor rival to a strong one
 # A slow drift from one object to another spoils no more than the longer of these.
 _MOST_SECONDS, _MOST_BOXES = 2.0, 12
@@ -51,6 +52,11 @@ def _steps(detections: Detections) -> tuple[Array, Array, Array]:
     to_head = np.full(len(frames), np.inf)
     np.minimum.at(to_head, heads, distances)
     fast = np.flatnonzero(np.minimum(from_tail, to_head[heads]) > _NEAR)
+    # Along a row, the next but one continues any line. A miss is the plainer explanation.
+    for near, step in ((tails, 2), (heads, -2)):
+        own = near[fast]
+        again = index.nearest(frames[own] + step, states[own], 1, classes[own])[1][:, 0]
+        fast = fast[again > _MISSED * distances[fast]]
     explained = _STEP_SHARE * distances[fast]
     for near, far in ((tails[fast], heads[fast]), (heads[fast], tails[fast])):
         beyond = continued(states[near], states[far])

@@ -23,7 +23,7 @@ def relative_gap(objective: float, bound: float) -> float:
     (0.01, 0.0)
     """
     size = max(abs(objective), abs(bound))
-    return (objective - bound) / size if objective > bound and size > _ROUNDING else 0.0
+    return (objective - bound) / size if objective - bound > _ROUNDING else 0.0
 
 
 def gaps_of(problems: Iterable[Solved]) -> list[float]:

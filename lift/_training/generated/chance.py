@@ -38,7 +38,7 @@ class Chance:
         keep = np.exp(-1 / (seconds * self.fps))
         return lfilter([1 - keep], [1, -keep], values - values[:1], axis=0) + values[:1]
 
-    def events(self, count: int, per_second: float) -> Array:
+    def events(self, count: int, per_second: Array | float) -> Array:
         """(frames, count) bool."""
         return self.rng.random((self.frames, count)) < 1 - np.exp(-per_second / self.fps)
 

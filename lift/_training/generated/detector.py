@@ -15,7 +15,9 @@ from lift._training.labels import NOBODY, Labels
 _Boxes = tuple[Array, Array, Array, Array]
 """Frames, centred boxes, log-odds for scores, and the true box that each shows or -1."""
 
-_CLEAN_SHARE = 0.12  # of the detectors invent nothing, and give every box one score
+_CLEAN_SHARE = 0.3  # of the detectors invent nothing
+_EXACT_SHARE = 0.22  # and of all, so many are about as good as labels
+_SPLITTING_SHARE = 0.1
 _LEAST_SIDE = 3.0  # pixels
 _AMBIGUOUS_IOU = 0.8
 
@@ -34,10 +36,16 @@ def detected(video: str, chance: Chance, seen: Sighting, scene: Scene) -> Clip:
         np.arange(len(ids))
     )
 
-    parts = [_true_boxes(chance, truth, present, crowding[:, OUTSCORED], shown[present], scene)]
-    clean = chance.rng.random() < _CLEAN_SHARE
-    if len(parts[0][0]) and not clean:
-        true = parts[0]
+    kind = chance.rng.random()
+    clean = kind < _CLEAN_SHARE
+    if kind < _EXACT_SHARE:
+        true = _exact_boxes(chance, truth, present, crowding[:, OUTSCORED])
+    else:
+        true = _true_boxes(chance, truth, present, crowding[:, OUTSCORED], shown[present], scene)
+    parts = [true]
+    if len(true[0]) and chance.rng.random() < _SPLITTING_SHARE:
+        parts = _split(chance, true, ids[true[3]])
+    if len(true[0]) and not clean:
         parts += [
             _duplicates(chance, true, ids[true[3]]),
             _phantoms(chance, true, scene),
@@ -46,20 +54,38 @@ def detected(video: str, chance: Chance, seen: Sighting, scene: Scene) -> Clip:
     frames, states, log_odds, sources = (
         np.concatenate(column) for column in zip(*parts, strict=True)
     )
-    scores = _scores(chance, np.full(len(frames), 2.5) if clean else log_odds)
+    scores = _scores(chance, log_odds.clip(1) if clean and chance.rng.random() < 0.6 else log_odds)
     found = _within(cornered(states), scene) if cut_off else cornered(states)
     kept = (scores >= chance.rng.choice([0.1, 0.1, 0.3, 0.5]) * scores.max(initial=0)) & (
         found[:, 2:] > _LEAST_SIDE
     ).all(1)
     rows = np.flatnonzero(kept)[np.argsort(frames[kept], kind="stable")]
     frames, found, sources = frames[rows], found[rows], sources[rows]
-    scores = np.ones(len(rows)) if chance.rng.random() < 0.12 else scores[rows]
+    scores = np.ones(len(rows)) if chance.rng.random() < 0.1 + 0.3 * clean else scores[rows]
 
     fits = np.where(sources >= 0, iou(found, boxes[sources]), 0)
     partners = np.where(fits >= 0.25, sources, -1)
     clear = (partners < 0) | (crowding[partners, OVERLAP] < _AMBIGUOUS_IOU)
     labels = Labels(np.append(ids, NOBODY)[partners], clear, 1.0 * (fits >= 0.5), partners)
     return Clip(video, scene, Detections(frames, found, scores, 0 * frames, rows), truth, labels)
+
+
+def _exact_boxes(chance: Chance, truth: GroundTruth, present: Array, covered: Array) -> _Boxes:
+    """With little or no jitter and few misses. An object may be faint throughout."""
+    rng, states = chance.rng, centred(truth.boxes)
+    jitter = chance.between(0.002, 0.04) * (rng.random() < 0.65)
+    states += rng.normal(0, jitter, states.shape) * np.tile(states[:, 2:], 2)
+    missed = rng.random(len(states)) < chance.sometimes(0.5, 0.1)
+    missed |= covered > rng.choice([0.6, 0.9, 2, 2])
+    if rng.random() < 0.2:
+        missed |= chance.wander(present.shape[1], chance.between(0.1, 10))[present] > rng.uniform(
+            1.2, 2.5
+        )
+    faint = rng.random(truth.ids.max(initial=0) + 1) < chance.sometimes(0.3, 0.3)
+    log_odds = np.where(faint[truth.ids], rng.uniform(-1, 0.5), rng.uniform(1.5, 4))
+    log_odds += rng.normal(0, rng.uniform(0, 0.6), len(states))
+    rows = np.flatnonzero(~missed)
+    return truth.frames[rows], states[rows], log_odds[rows], rows
 
 
 def _true_boxes(
@@ -113,13 +139,31 @@ def _true_boxes(
     return truth.frames[rows], states[rows], log_odds[rows], rows
 
 
+def _spells(frames: Array, ids: Array, length: float) -> Array:
+    """Labels for each object's boxes in stretches of so many frames."""
+    keys = (ids << 32) + (frames / max(1.0, length) + ids * 0.37).astype(int)
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def _split(chance: Chance, true: _Boxes, ids: Array) -> list[_Boxes]:
+    """For some spells, only a part of an object is boxed, or it gets a box for each of two."""
+    rng, (frames, states, log_odds, sources) = chance.rng, true
+    spells = _spells(frames, ids, chance.fps * chance.between(0.15, 3))
+    rows = np.flatnonzero(rng.random(spells.max() + 1)[spells] < chance.between(0.03, 0.25))
+    axis, sign = int(np.median(states[:, 3] / states[:, 2]) > 1), rng.choice([-1, 1])
+    share = rng.uniform(0.45, 0.75) + rng.normal(0, 0.015, len(rows))
+    whole, states, rest = states[rows], states.copy(), states[rows]
+    for boxes, at, own, way in ((states, rows, share, sign), (rest, slice(None), 1 - share, -sign)):
+        boxes[at, axis] += way * (1 - own) / 2 * whole[:, 2 + axis]
+        boxes[at, 2 + axis] *= own
+    second = frames[rows], rest, log_odds[rows] - rng.uniform(0, 2), np.full(len(rows), -1)
+    return [(frames, states, log_odds, sources), second][: rng.integers(1, 3)]
+
+
 def _duplicates(chance: Chance, true: _Boxes, ids: Array) -> _Boxes:
     """Second boxes on an object, mostly a weakly seen one. Some last for a while."""
     rng, (frames, states, log_odds, _) = chance.rng, true
-    spell = max(1.0, chance.fps * chance.between(0.03, 0.8))
-    spells = np.unique(
-        (ids << 32) + (frames / spell + ids * 0.37).astype(int), return_inverse=True
-    )[1]
+    spells = _spells(frames, ids, chance.fps * chance.between(0.03, 0.8))
     doubled = rng.random(spells.max() + 1)[spells] < chance.sometimes(0.7, 0.5) / (
         1 + np.exp(log_odds - 2)
     )
@@ -133,7 +177,7 @@ def _duplicates(chance: Chance, true: _Boxes, ids: Array) -> _Boxes:
 
 
 def _phantoms(chance: Chance, true: _Boxes, scene: Scene) -> _Boxes:
-    """False boxes: flickers, and things in the background that fool it throughout."""
+    """False boxes: flickers, and things in the background that fool it again and again."""
     rng, (frames, states, *_) = chance.rng, true
     count, fixed = (
         int(chance.sometimes(0.8) * chance.between(0.003, 0.06) * len(frames)),
@@ -153,7 +197,8 @@ def _phantoms(chance: Chance, true: _Boxes, scene: Scene) -> _Boxes:
     owners = np.repeat(np.arange(len(lengths)), lengths)
     times = firsts[owners] + np.arange(len(owners)) - (np.cumsum(lengths) - lengths)[owners]
     kept = (times < scene.length) & (
-        rng.random(len(owners)) < rng.uniform(0.3, 1.3, len(lengths))[owners]
+        rng.random(len(owners))
+        < np.r_[rng.uniform(0.3, 1.3, count), rng.uniform(0.1, 0.8, fixed)][owners]
     )
     owners = owners[kept]
     shaken = shapes[owners] + rng.normal(
@@ -171,14 +216,18 @@ def _reflections(chance: Chance, true: _Boxes) -> _Boxes:
     """The mirror images of whatever comes near a glass wall or the water's surface."""
     rng, (frames, states, log_odds, _rows) = chance.rng, true
     axis, sign = rng.integers(2), rng.choice([-1, 1])
-    wall = (sign * states[:, axis]).max() + 0.3 * np.median(states[:, 2 + axis])
+    wall = np.quantile(sign * states[:, axis], rng.uniform(0.97, 1)) + 0.3 * np.median(
+        states[:, 2 + axis]
+    )
     away = (wall - sign * states[:, axis]) / states[:, 2 + axis]
     rows = np.flatnonzero(
-        (away < chance.sometimes(0.2, 3)) & (rng.random(len(frames)) < rng.uniform(0.3, 1))
+        (away > 0)
+        & (away < chance.sometimes(0.3, 3))
+        & (rng.random(len(frames)) < rng.uniform(0.4, 1.2))
     )
     mirrored = states[rows]
     mirrored[:, axis] = 2 * sign * wall - mirrored[:, axis]
-    weaker = log_odds[rows] - rng.uniform(1.5, 5) - away[rows] + rng.normal(0, 1, len(rows))
+    weaker = log_odds[rows] - rng.uniform(0, 4) - away[rows] + rng.normal(0, 1, len(rows))
     return frames[rows], mirrored, weaker, np.full(len(rows), -1)
 
 

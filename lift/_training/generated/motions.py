@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import lfilter
 
 from lift._data import Array
 from lift._training.generated.chance import Chance
@@ -143,9 +144,66 @@ def driving(chance: Chance, count: int, extent: complex) -> Paths:
     return Paths(places, angle + np.arctan(2 * bend * along), lives.astype(np.int64))
 
 
+def darting(chance: Chance, count: int, extent: complex) -> Paths:
+    """Long rests, and darts of up to many lengths that may take a single frame."""
+    rng = chance.rng
+    darts = chance.events(count, chance.between(0.1, 1.5) * np.exp(rng.normal(0, 0.7, count)))
+    lengths = chance.between(0.5, 6) * np.exp(rng.normal(0, rng.uniform(0.2, 0.7), darts.shape))
+    turns = np.cumsum(darts * rng.normal(0, chance.between(0.6, 4), darts.shape), axis=0)
+    headings = rng.uniform(0, 7, count) + turns
+    steps, seconds = darts * lengths * np.exp(1j * headings), chance.between(0.02, 0.6)
+    if rng.random() < 0.5:  # a kick and a glide, or an even run
+        ways = chance.smoothed(np.cumsum(steps, axis=0), seconds / 2)
+    else:
+        frames = max(1, round(seconds * chance.fps))
+        ways = np.cumsum(lfilter(np.ones(frames) / frames, 1, steps, axis=0), axis=0)
+    ways += chance.sometimes(0.5, 0.15) * chance.roam(count, 3.0)
+    places = _folded(chance.spread(count, extent) + ways, extent)
+    return Paths(places, headings, np.zeros(places.shape, np.int64))
+
+
+def conveying(chance: Chance, count: int, extent: complex) -> Paths:
+    """Like items in rows, which stand, move steadily, or stop and go, at once or in a wave."""
+    rng, span = chance.rng, extent.real + 2 * _margin(extent)
+    lanes = max(int(rng.choice([1, 1, 2, 4])), int(np.ceil(1.6 * count / span)))
+    slot, lane = np.divmod(np.arange(count), lanes)
+    pitch = span / (slot[-1] + 1)
+    pitch = pitch if rng.random() < 0.7 else min(pitch, rng.uniform(1.2, 3))
+    period, moving = chance.between(0.7, 6), rng.choice([1, rng.uniform(0.1, 0.6)])
+    times = chance.times / period - slot * chance.sometimes(0.3, 0.15) + rng.random()
+    travel = np.floor(times) + np.minimum(times % 1 / moving, 1)
+    travel *= rng.choice([0, 1, 1, 1, chance.between(0.3, 4)]) * min(pitch, 6)
+    places = (slot + rng.normal(0, chance.sometimes(0.5, 0.1), count)) * pitch + travel
+    across = (lane - lanes / 2 + 0.5) * min(rng.uniform(1.2, 4), extent.imag / lanes)
+    return _passing(places + 1j * (extent.imag / 2 + across), np.zeros(places.shape), extent)
+
+
+def falling(chance: Chance, count: int, extent: complex) -> Paths:
+    """Items that drop through the view now and then, each seen for a moment."""
+    rng, seconds = chance.rng, max(chance.between(0.06, 1.5), 4 / chance.fps)
+    period = seconds * chance.between(1.3, 3 + 2 * count) * rng.uniform(0.8, 1.2, count)
+    lives, since = np.divmod(chance.times + rng.random(count) * period, period)
+    lives, share, gravity = lives.astype(np.int64), since / seconds, rng.uniform(0, 0.7)
+    across = rng.random((lives.max() + 1, count))[lives, np.arange(count)] * extent.real
+    down = np.minimum((1 - gravity) * share + gravity * share**2, 3) * (extent.imag + 2) - 1
+    return Paths(across + 1j * down, np.zeros(down.shape), lives)
+
+
+def _margin(extent: complex) -> float:
+    return 2 + 0.1 * abs(extent)
+
+
+def _folded(places: Array, extent: complex) -> Array:
+    x, y = (
+        side - np.abs(part % (2 * side) - side)
+        for part, side in ((places.real, extent.real), (places.imag, extent.imag))
+    )
+    return x + 1j * y
+
+
 def _passing(places: Array, headings: Array, extent: complex) -> Paths:
     """Whoever leaves by one side is replaced by a newcomer on the other."""
-    margin = 2 + 0.1 * abs(extent)
+    margin = _margin(extent)
     (across, x), (down, y) = (
         np.divmod(part + margin, side + 2 * margin)
         for part, side in ((places.real, extent.real), (places.imag, extent.imag))
@@ -156,10 +214,6 @@ def _passing(places: Array, headings: Array, extent: complex) -> Paths:
 
 def _penned(chance: Chance, places: Array, extent: complex, corner: complex = 0j) -> Paths:
     """Turned back by the walls."""
-    x, y = (
-        side - np.abs(part % (2 * side) - side)
-        for part, side in ((places.real, extent.real), (places.imag, extent.imag))
-    )
-    places = chance.smoothed(x + 1j * y, chance.between(0.005, 0.1)) + corner
+    places = chance.smoothed(_folded(places, extent), chance.between(0.005, 0.1)) + corner
     courses = chance.smoothed(np.gradient(places, axis=0), chance.between(0.03, 0.2))
     return Paths(places, np.angle(courses), np.zeros(places.shape, np.int64))

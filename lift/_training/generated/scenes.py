@@ -1,6 +1,8 @@
 """A whole generated clip: its objects, its view, its camera, and how its objects look."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,14 @@ from lift._training.clips import Clip
 from lift._training.generated import motions
 from lift._training.generated.chance import Chance
 from lift._training.generated.detector import detected
-from lift._training.generated.views import Sighting, at_a_slant, from_a_vehicle, from_above
+from lift._training.generated.recording import as_points, stuttering
+from lift._training.generated.views import (
+    Sighting,
+    at_a_slant,
+    down_a_road,
+    from_a_vehicle,
+    from_above,
+)
 from lift._training.variations import of_unknown_size, refilmed
 from lift._training.virtual_camera import flipped
 
@@ -24,8 +33,8 @@ _AWAY = 4.0  # seconds
 _PERSON, _CAR, _FISH, _ROUND = np.array(
     [[0.6, 0.6, 1.6], [1.9, 0.85, 0.7], [1.9, 0.5, 0.5], [1, 1, 1]]
 )
-# A motion (None is the view from a vehicle), its bodies, the share seen at a slant, and its weight.
-_KINDS = (
+# A motion or a whole view, its bodies, the share seen at a slant, and its weight.
+_KINDS: tuple[tuple[Callable[..., Any], tuple[Array, ...], float | None, float], ...] = (
     (motions.walking, (_PERSON, _PERSON, _PERSON, _CAR), 0.85, 3.0),
     (motions.milling, (_PERSON, _PERSON, _PERSON, _FISH), 0.8, 3.5),
     (motions.swimming, (_FISH, _ROUND), 0.1, 3.0),
@@ -33,7 +42,11 @@ _KINDS = (
     (motions.swarming, (_FISH, _ROUND), 0.1, 1.2),
     (motions.drifting, (_FISH, _ROUND), 0.1, 1.2),
     (motions.driving, (_CAR,), 0.4, 3.0),
-    (None, (_CAR, _CAR, _PERSON), 1.0, 3.0),
+    (motions.darting, (_FISH, _ROUND), 0.05, 2.0),
+    (motions.conveying, (_ROUND, _ROUND, _CAR, _PERSON), 0.1, 1.5),
+    (motions.falling, (_ROUND, _FISH), 0.0, 0.7),
+    (from_a_vehicle, (_CAR, _CAR, _PERSON), None, 3.0),
+    (down_a_road, (_CAR, _CAR, _PERSON), None, 1.0),
 )
 
 
@@ -48,7 +61,7 @@ def _attempt(rng: np.random.Generator) -> Clip:
     draw, roaming = Chance(rng, 1, 1), rng.random() < 0.2
     fps = draw.between(*[(1, 5), (5, 16), (20, 60)][rng.choice(3, p=[0.25, 0.25, 0.5])])
     fps = min(fps, draw.between(6, 20)) if roaming else fps
-    count = int(draw.between(1, 40) if rng.random() < 0.4 else draw.between(4, 20))
+    count = int(draw.between(1, 40) if rng.random() < 0.5 else draw.between(4, 20))
     length = np.clip(_BOXES * (1 + roaming) / count * (1 if rng.random() < 0.8 else 0.08), *_FRAMES)
     length = int(min(length, max(50 * fps, _FRAMES[0])))
     scene = Scene(fps, length, 1280, int(rng.choice([720, 720, 960, 400])))
@@ -61,6 +74,13 @@ def _attempt(rng: np.random.Generator) -> Clip:
         clip = replace(clip, camera=camera)
         clip = _with_appearance(_with_returns(_recast(clip, rng) if len(cuts) else clip, rng), rng)
     clip = refilmed(clip, rng.uniform(1.2, 2.3) if roaming else 1, roaming, True, rng)
+    if rng.random() < 0.1:
+        clip = stuttering(clip, rng)
+    if rng.random() < 0.12 and len(clip.detections) and not clip.camera:
+        clip = as_points(clip)
+    if rng.random() < 0.15:  # slow motion, a time lapse, or a wrong rate
+        rate = float(np.clip(fps * draw.between(0.15, 6), 1, 240))
+        clip = replace(clip, scene=replace(clip.scene, fps=rate))
     return of_unknown_size(flipped(clip, rng), rng)
 
 
@@ -72,12 +92,17 @@ def _sighting(rng: np.random.Generator, count: int, scene: Scene) -> Sighting:
     motion, bodies, slanted, _ = _KINDS[rng.choice(len(_KINDS), p=weights / weights.sum())]
     body = bodies[rng.integers(len(bodies))]
     body = body if body is _ROUND else body * np.exp(rng.normal(0, 0.15, 3))
-    if motion is None:
-        seen = from_a_vehicle(chance, count, body, scene)
+    if slanted is None:
+        seen = motion(chance, count, body, scene)
     else:
         seen = (at_a_slant if rng.random() < slanted else from_above)(
             chance, motion, count, body, scene
         )
+    if rng.random() < (0.4 if motion is motions.conveying else 0.06):
+        # Some are put down, or taken away, in plain view.
+        changes = rng.uniform(-1.5, 1, (2, seen.present.shape[1])) * chance.times[-1]
+        there = (chance.times >= changes[0]) & (chance.times <= chance.times[-1] - changes[1])
+        seen = replace(seen, present=seen.present & there)
     return Sighting(*(array[::step] for array in vars(seen).values()))
 
 

@@ -1,6 +1,6 @@
-"""How a camera sees objects that move on a plane: from above, at a slant, or from a car."""
+"""How a camera sees objects that move on a plane: from above, at a slant, or along a road."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -84,6 +84,21 @@ def from_a_vehicle(chance: Chance, count: int, body: Array, scene: Scene) -> Sig
     return _projected(
         chance, paths, body, scene, focal, body[2] * rng.uniform(0.8, 1.6), horizon + pitch
     )
+
+
+def down_a_road(chance: Chance, count: int, body: Array, scene: Scene) -> Sighting:
+    """From a fixed place, along a road to the horizon. Far objects are too small to see."""
+    rng, reach, speed = chance.rng, chance.between(12, 50), chance.between(1.5, 12)
+    lap = reach * rng.uniform(1.1, 3)
+    ways = np.where(rng.random(count) < rng.choice([0.5, 0.5, 0.5, 0, 1]), 1, -1)
+    pace = ways * speed * np.exp(rng.normal(0, 0.15, count) + 0.05 * chance.roam(count, 4.0).real)
+    lives, depth = np.divmod(rng.uniform(0, lap, count) + chance.integral(pace), lap)
+    lanes = ways * (0.5 + rng.integers(rng.integers(1, 4), size=count)) * rng.uniform(1, 2)
+    places = lanes + rng.normal(0, 1.5) + 0.05 * chance.roam(count, 2.0).real + 1j * depth
+    paths = Paths(places, np.full(places.shape, np.pi / 2), lives.astype(np.int64))
+    focal, horizon = scene.width * rng.uniform(0.4, 1), scene.height * rng.uniform(0.1, 0.45)
+    seen = _projected(chance, paths, body, scene, focal, body[2] * chance.between(1, 6), horizon)
+    return replace(seen, present=seen.present & (depth < reach * rng.uniform(0.9, 1, count)))
 
 
 def _projected(
