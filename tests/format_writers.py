@@ -21,8 +21,7 @@ def scene(seed=0, objects=3, frames=12):
         x, speed = random.integers(300, 600), random.integers(-12, 13) / 4
         w, h, kind = random.integers(30, 60), random.integers(64, 90), random.integers(3)
         for frame in range(1, frames + 1):
-            seen = frame in (1, frames) or random.random() > 0.1
-            if seen or frame in (2, frames - 1):  # a lone box at an end may be taken for false
+            if frame in (1, frames) or random.random() > 0.1:
                 rows.append((frame, index + 1, x + speed * frame, 20.5 + 115 * index, w, h, kind))
     data = pd.DataFrame(sorted(rows), columns=["frame", "id", "x", "y", "w", "h", "kind"])
     data = data.assign(x2=data.x + data.w, y2=data.y + data.h, score=0.75)

@@ -20,7 +20,9 @@ from scripts.benchmark.accuracy import (
     spread_table,
     variants_table,
 )
+from scripts.benchmark.animals import animals_table
 from scripts.benchmark.bench import Bench
+from scripts.benchmark.easy.table import easy_table
 from scripts.benchmark.page import fill, keep, kept, markdown
 from scripts.benchmark.peers import rivals_table
 from scripts.benchmark.tables import TABLES
@@ -38,6 +40,8 @@ PARTS = {
     "spread": spread_table,
     "published": published_table,
     "gaps": gaps_table,
+    "easy": easy_table,
+    "animals": animals_table,
     "objects": objects_table,
     "horizon": horizon_table,
     **{name: partial(variants_table, rows) for name, rows in TABLES.items()},

@@ -2,7 +2,17 @@ import json
 
 import av
 import huggingface_hub
+import pytest
 from render_scenes import report_data
+
+
+def test_the_demo_keeps_each_of_its_stunts_as_one_track(lift, tmp_path, caplog):
+    caplog.set_level("INFO", "lift")
+    run = lift("demo", "-o", tmp_path)
+    assert run.exit_code == 0, run.stderr
+    if "goes on with boxes alone" in caplog.text:
+        pytest.skip("the re-id weights cannot be downloaded")
+    assert caplog.text.count(": kept as one track") == 3
 
 
 def test_the_demo_works_without_the_reid_weights(lift, tmp_path, monkeypatch, caplog):
@@ -14,11 +24,11 @@ def test_the_demo_works_without_the_reid_weights(lift, tmp_path, monkeypatch, ca
     caplog.set_level("INFO", "lift")
     run = lift("demo", "-o", tmp_path)
     assert run.exit_code == 0, run.stderr
-    assert caplog.text.count("kept as one track") == 3  # or "not kept": that is the model's affair
+    assert "too fast for its boxes to overlap: kept as one track" in caplog.text
     assert "goes on with boxes alone" in caplog.text
 
     scores = json.loads(lift("eval", tmp_path / "square", tmp_path, "--json").stdout)["combined"]
-    assert scores["IDF1"] > 60
+    assert scores["IDF1"] > 70
     assert f"{scores['IDF1']:.3f}" in run.stdout
     video, report = run.stdout.splitlines()[-2:]
     with av.open(video) as container:

@@ -141,3 +141,15 @@ def test_the_clock_leaves_paths_within_the_limit(cases):
 def test_a_limit_never_gets_into_blocks():
     with pytest.raises(ValueError, match="limit"):
         BlockedProblem.of(replace(make_problem([1, 2], []), max_paths=1), np.array([0, 2]))
+
+
+def test_a_price_keeps_to_the_limit_with_a_valid_bound(cases, monkeypatch):
+    monkeypatch.setattr("lift._ldp.pricing._MOST_WORK", 0)
+    optimal = 0
+    for problem, optimum in cases:
+        solution = solve_fast(problem)
+        assert path_labels(solution.successors).max(initial=-1) < problem.max_paths
+        assert solution.objective == pytest.approx(problem.objective(solution.successors))
+        assert solution.lower_bound - 1e-6 <= optimum <= solution.objective + 1e-6
+        optimal += solution.objective < optimum + 1e-6
+    assert optimal > 0.7 * len(cases)

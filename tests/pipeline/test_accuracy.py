@@ -19,9 +19,8 @@ def test_the_shipped_model_never_saw_the_video():
     ("folder", "flags", "floors"),
     [
         ("MOT15-frcnn", (), {"HOTA": 59, "IDF1": 79, "MOTA": 79}),
-        ("MOT15-frcnn", ("--no-images",), {"HOTA": 56, "IDF1": 77, "MOTA": 76}),
-        # With these weak boxes, one link decides several points, and trainings differ in it.
-        ("MOT15", (), {"HOTA": 51, "IDF1": 78, "MOTA": 72}),
+        ("MOT15-frcnn", ("--no-images",), {"HOTA": 57, "IDF1": 77, "MOTA": 76}),
+        ("MOT15", (), {"HOTA": 53, "IDF1": 83, "MOTA": 73}),
     ],
 )
 def test_accuracy_floor(lift, reference, tmp_path, folder, flags, floors):

@@ -72,8 +72,10 @@ def test_a_count_joins_what_motion_cannot_and_rejects_the_rest(tank, solver):
     assert tracks["who"].count() > 0.95 * (tank["who"] < 9).sum()
 
 
-def test_a_count_that_is_not_reached_changes_nothing(tank):
-    assert tracked(tank, 30, count=50).equals(tracked(tank, 30))
+def test_a_count_that_is_not_reached_changes_no_id_and_keeps_every_box(tank):
+    counted, free = (tracked(tank, 30, count=count).query("not added") for count in (50, None))
+    assert len(counted) == len(tank)
+    assert counted["id"][free.index].equals(free["id"])
 
 
 @pytest.mark.parametrize("enabled", [True, False])

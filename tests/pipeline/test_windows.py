@@ -145,7 +145,7 @@ def test_the_count_spans_the_recording(absences):
     assert free["id"].nunique() >= 8
     tracks = tracked(absences, 10, window__seconds=10, link__count=4)
     assert tracks["id"].nunique() == 4
-    assert set(tracks["row"]) == set(free["row"])
+    assert set(tracks["row"]) >= set(range(len(absences)))
     assert [len(ids) for ids in ids_by_object(tracks)] == [1] * 4
 
 

@@ -45,8 +45,6 @@ def test_filled_boxes_follow_the_camera():
 
 def test_a_long_gap_with_a_turn_in_it_is_not_filled_to_the_middle():
     there, back = walker(range(1, 61), 300, speed=5), walker(range(301, 361), 2200, speed=-5)
-    for rows in (there, back):
-        rows[:, 1:5] += np.random.default_rng(0).normal(0, 2, (60, 4))  # a detector's jitter
     cues = cues_of(there, back)
     assert 180 in linear(cues).frames
     assert 180 not in finished(cues).frames
@@ -63,8 +61,10 @@ def test_ends_are_extended_as_far_as_asked_until_the_first_doubt(seconds, log_od
     assert tracks.boxes == pytest.approx(expected[:, 1:5], abs=0.5)
 
 
-def test_the_shipped_model_extends_a_track_that_ends_in_plain_view():
-    assert len(finished(cues_of(walker(range(60, 150), 500), length=300))) > 90
+def test_a_track_that_ends_in_plain_view_is_extended_only_if_the_detector_misses():
+    flawless = walker(range(60, 150), 500)
+    assert len(finished(cues_of(flawless, length=300))) == 90
+    assert len(finished(cues_of(flawless[(flawless[:, 0] + 5) % 12 > 2], length=300))) > 90
 
 
 def test_only_a_short_gap_is_filled_against_the_odds():

@@ -1,0 +1,1 @@
+"""Easy scenes, on which lift must do no worse than a plain nearest-neighbour tracker."""
