@@ -157,7 +157,7 @@ class Tracklets:
 
     def leaving(self, frames: float, beyond: float) -> Array:
         """(2, t) whether so many frames more would take each end `beyond` box sizes out of view."""
-        return (frames * self.outward_speeds / self.fps > self.room + beyond).any(-1)
+        return (frames * self.outward_speeds / self.fps - self.room).max(-1) > beyond
 
     @cached_property
     def rests(self) -> Array:
