@@ -17,7 +17,7 @@ _LONGEST_GAP = 4  # frames
 _NEAR, _OFF_COURSE = 0.5, 0.3  # the most miss: in box sizes, and for each pixel of a step
 _CLEARANCE = 3.0  # times a link's miss, and the usual miss, that all other boxes must keep away
 _LEAST_CLEARANCE = 0.4  # box sizes
-_SAME_AREA = 1.5
+_SAME_AREA, _TURNED_AREA = 1.5, 3.0  # the box of a long body grows as it turns aslant
 _LONGEST_RUN = 1.5  # times the way to the nearest neighbour
 _RIVAL_FRAMES, _PATIENCE = 10, 0.25  # a distance counts more by this power of the frames between
 _AT_BORDER = 0.25  # box sizes
@@ -34,12 +34,22 @@ def joined_where_certain(tracklets: Tracklets, horizon: float) -> Tracklets:
     """
     if not len(tracklets):
         return tracklets
-    gaps = range(1, int(np.clip(horizon * tracklets.fps + 1e-9, 1, _LONGEST_GAP)) + 1)
     joined = tracklets.cut_before(_after_jumps(tracklets))
-    for links in (_near, _runs):
-        joined = joined.merged(path_labels(links(_Ends(joined), gaps)))
+    joined = joined.merged(path_labels(_near(_Ends(joined), _gaps(joined, horizon))))
+    joined = with_leftovers_joined(joined, horizon)
     open_ends = (_Ends(joined).unexplained(_LONGEST_GAP, -_AT_BORDER) & (joined.sizes > 2)).sum()
     return joined if open_ends <= _MOST_OPEN * len(tracklets.cues.strong) + 2 else tracklets
+
+
+def with_leftovers_joined(tracklets: Tracklets, horizon: float) -> Tracklets:
+    """If all others are accounted for, the box that is left over is the one that moved."""
+    if not len(tracklets):
+        return tracklets
+    return tracklets.merged(path_labels(_runs(_Ends(tracklets), _gaps(tracklets, horizon))))
+
+
+def _gaps(tracklets: Tracklets, horizon: float) -> range:
+    return range(1, int(np.clip(horizon * tracklets.fps + 1e-9, 1, _LONGEST_GAP)) + 1)
 
 
 def _after_jumps(tracklets: Tracklets) -> Array:
@@ -106,13 +116,13 @@ class _Ends:
             least[nearer] = distances[nearer, 0] * gap**_PATIENCE
         return best
 
-    def alike(self, tails: Array, heads: Array) -> Array:
+    def alike(self, tails: Array, heads: Array, ratio: float = _SAME_AREA) -> Array:
         """Which pairs are in one shot, and of one size unless the border cuts them."""
         shots = self.cues.camera.shots[self.frames]
         growth = np.abs(2 * np.log(self.sizes[END, tails] / self.sizes[START, heads]))
         cut_off = self.tracklets.room.min(-1) < _AT_BORDER / 4
         growth *= ~(cut_off[END, tails] | cut_off[START, heads])
-        return (growth < np.log(_SAME_AREA)) & (shots[END, tails] == shots[START, heads])
+        return (growth < np.log(ratio)) & (shots[END, tails] == shots[START, heads])
 
     def link(self, tails: Array, heads: Array) -> None:
         self.successors[tails] = heads
@@ -158,7 +168,7 @@ def _runs(ends: _Ends, gaps: range) -> Array:
     ]
     sure = (np.abs(run) < _LONGEST_RUN * clearance) & ~np.all(backwards, axis=0)
     sure &= ends.frames[START, heads] - ends.frames[END, tails] <= gaps[-1]
-    sure &= ends.alike(tails, heads)
+    sure &= ends.alike(tails, heads, _TURNED_AREA)
     if sure.sum() >= least:
         ends.link(tails[sure], heads[sure])
     return ends.successors

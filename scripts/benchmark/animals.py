@@ -1,5 +1,7 @@
 """Laboratory animals, from the reference's own boxes: only the linking is scored."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
@@ -9,7 +11,7 @@ from scripts.benchmark.bench import Bench, Table
 from scripts.reference_data.clips import Clip
 from scripts.reference_data.optional import at_hand
 
-_SET = "Animals-exact"
+_SET, _TRAININGS = "Animals-exact", 3
 
 
 def animals_table(bench: Bench) -> Table:
@@ -18,13 +20,15 @@ def animals_table(bench: Bench) -> Table:
         clip = Clip.load(sequence)
         assert clip.truth is not None
         truth = pd.DataFrame(clip.truth[:, :6], columns=["frame", "id", "x", "y", "w", "h"])
-        row = {"Video": clip.name, "Animals": truth["id"].nunique()}
-        for name, count in (("With the count", truth["id"].nunique()), ("Without", None)):
-            tracks = lift.track(
-                sequence, count=count, config={"costs.model": bench.model(sequence)}
+        count = truth["id"].nunique()
+        row = {"Video": clip.name, "Animals": count}
+        for name, given in (("With the count", count), ("Without", None)):
+            models = (replace(bench, seed=seed).model(sequence) for seed in range(_TRAININGS))
+            runs = [lift.track(sequence, count=given, config={"costs.model": m}) for m in models]
+            row[name] = ", ".join(f"{agreement(truth, tracks):.1f}" for tracks in runs)
+            row[f"{name}: most boxes lost"] = max(
+                len(truth) - int((~t["added"]).sum()) for t in runs
             )
-            lost = len(truth) - (~tracks["added"]).sum()
-            row[name] = f"{agreement(truth, tracks):.1f} / {lost} / {tracks['id'].nunique()}"
         rows.append(row)
     return rows
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lift._associate.certain import with_leftovers_joined
 from lift._associate.corrections.obey import anchored, obeying
 from lift._associate.levels.absorb import hosts_of
 from lift._associate.levels.costs import (
@@ -82,6 +83,8 @@ class LastJoin(Join):
     """Also enforces every constraint, and drops parts of objects and probably false tracks."""
 
     def __call__(self, linker: Linker, given: LevelInput) -> LevelResult:
+        if not is_format_1(linker.model):
+            given = replace(given, tracklets=with_leftovers_joined(given.tracklets, self.horizon))
         result = super().__call__(linker, given)
         tracks = without_parts(result.tracklets, anchored(result.tracklets, linker.constraints))
         named, network = anchored(tracks, linker.constraints), linker.model["node"]

@@ -34,6 +34,8 @@ class Outcome:
 
 def contest(scene: EasyScene, config: dict[str, Any] | None = None) -> Outcome | None:
     """None if the scene is not easy after all. The rival gets the settings that suit it best."""
+    if scene.seen.empty:
+        return None
     rivals = (nearest_neighbour(scene.seen, *values) for values in product(_GATES, _PATIENCES))
     best = min(identity_errors(scene.seen["id"].to_numpy(), ids) for ids in rivals)
     if best > _NEARLY_PERFECT * len(scene.seen):
