@@ -44,9 +44,8 @@ def _after_leaving(tracklets: Tracklets, links: Links) -> Array:
     """The most log-odds from geometry. Once one has left, what comes in is probably another."""
     cues, ends = tracklets.cues, (np.array([[END], [START]]), np.stack([links.tails, links.heads]))
     most = np.where(tracklets.distant[ends].all(0), RETURN, np.inf)
-    if (
-        cues.has_appearance or cues.camera.offsets.any()
-    ):  # a camera that turns back finds them again
+    # A camera that turns back finds them again.
+    if cues.has_appearance or cues.camera.offsets.any():
         return most
     tail, head = cues.states[tracklets.ends[ends]]
     elsewhere = (np.abs(head - tail)[:, :2] > np.maximum(head, tail)[:, 2:]).any(1)

@@ -148,9 +148,18 @@ def path_labels(successors: Array) -> Array:
     first = np.arange(len(successors))
     linked = np.flatnonzero(successors >= 0)
     first[successors[linked]] = linked
-    while not np.array_equal(further := first[first], first):  # doubles the reach each round
-        first = further
     numbers = np.full(len(successors), -1, np.int64)
     starts = path_starts(successors)
     numbers[starts] = np.arange(len(starts))
-    return numbers[first]
+    return numbers[roots(first)]
+
+
+def roots(parents: Array) -> Array:
+    """Where following `parents` ends for each node: at one that is its own parent.
+
+    >>> roots(np.array([0, 0, 1, 3])).tolist()
+    [0, 0, 0, 3]
+    """
+    while not np.array_equal(further := parents[parents], parents):  # doubles the reach each round
+        parents = further
+    return parents

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from lift._data import FILLED, Array, Detections, Tracks, whole_frames
-from lift._features.motion.gaps import counted_from_one
+from lift._features.motion.gaps import rows_in_frames
 from lift._features.motion.repeats import original_rows
 
 _BOXES = 200_000  # that are copied at a time
@@ -48,10 +48,8 @@ class Repeats:
         `assigned` are the repeated frames' own detections, which lend their rows and scores.
         """
         frames = np.unique(found.frames[self.rows])
-        shown = self.first_showings(found, frames)
-        firsts, stops = np.searchsorted(tracks.frames, [shown, shown + 1])
-        owners, numbers = counted_from_one(stops - firsts)
-        copies = tracks.take(firsts[owners] + numbers - 1)
+        rows, owners = rows_in_frames(tracks.frames, self.first_showings(found, frames))
+        copies = tracks.take(rows)
         copies = replace(copies, frames=frames[owners], rows=np.full(len(copies), FILLED))
         keys, known = ((part.frames << 32) | part.ids for part in (copies, assigned))
         _, copied, own = np.intersect1d(keys, known, assume_unique=True, return_indices=True)

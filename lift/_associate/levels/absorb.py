@@ -12,6 +12,7 @@ from lift._features.motion.crowding import OVERLAP
 from lift._features.motion.gaps import gap_frames
 from lift._features.motion.nearest import BoxIndex
 from lift._features.tracklets import Tracklets
+from lift._ldp.problem import roots
 
 _LONGEST_GAP = 2.0  # seconds over which a straight line is to be trusted
 _NEAREST, _LEAST_OVERLAP = 3, 0.2  # of the boxes that are tried in each frame of a gap
@@ -31,9 +32,7 @@ def hosts_of(tracklets: Tracklets, fixed: Array) -> Array:
     order = np.flatnonzero(good)[np.argsort(fit[good], kind="stable")]  # later writes win
     result = np.arange(count)
     result[guests[order]] = hosts[order]
-    while (result[result] != result).any():
-        result = result[result]
-    return result
+    return roots(result)
 
 
 def _fits(tracklets: Tracklets) -> tuple[Array, Array, Array]:

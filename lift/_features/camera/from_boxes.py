@@ -101,10 +101,10 @@ def _best_shift(
     last_x, last_y, voters = dx, dy, 1 + (middle - first - 1) // step
     if still > fit - _BETTER_FIT:
         fit, found, dx, dy = still, stayed, 0.0, 0.0
+    if fit >= _GOOD_FIT:
+        return dx, dy
     later = starts[min(frame + 1 + _MISSED_FRAMES, len(starts) - 1)]
     if found and _follow(boxes, first, middle, later, step, dx, dy, moves)[0] > _WITH_MISSES:
-        return dx, dy
-    if fit >= _GOOD_FIT:
         return dx, dy
     # Each pair of nearby boxes of one size proposes a jolt.
     for a in range(first, middle, step * (1 + voters // 8)):

@@ -14,6 +14,13 @@ def gap_frames(labels: Array, frames: Array, longest: float) -> tuple[Array, Arr
     return counted_from_one(np.where((np.diff(labels) == 0) & (steps <= longest), steps - 1, 0))
 
 
+def rows_in_frames(frames: Array, wanted: Array) -> tuple[Array, Array]:
+    """The rows of the sorted `frames` in each `wanted` frame in turn, and which that is."""
+    firsts, stops = np.searchsorted(frames, [wanted, wanted + 1])
+    owners, numbers = counted_from_one(stops - firsts)
+    return firsts[owners] + numbers - 1, owners
+
+
 def counted_from_one(counts: Array) -> tuple[Array, Array]:
     """Each index as often as its count, and the number of each repetition.
 

@@ -5,6 +5,7 @@ import numpy as np
 from lift._boxes import centred
 from lift._data import Array, Detections
 from lift._features.motion.nearest import mutually_nearest
+from lift._ldp.problem import roots
 
 _SAME = 0.03  # the distance between two boxes of one picture, which may be encoded twice
 _MOST_SECONDS, _LEAST_FPS = 1.0, 5  # for which a picture is held, at this rate or more
@@ -41,7 +42,4 @@ def original_rows(found: Detections, fps: float) -> Array:
     periods = np.maximum(np.rint(spans / period), 1)[pictures]
     slots = (numbers - shown[pictures]) * periods // spans[pictures]
     repeated = same & (np.diff(slots, prepend=-1) == 0)
-    rows = np.where(repeated[ranks], earlier, rows)
-    while not np.array_equal(further := rows[rows], rows):  # doubles the reach each round
-        rows = further
-    return rows
+    return roots(np.where(repeated[ranks], earlier, rows))

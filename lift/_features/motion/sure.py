@@ -10,6 +10,7 @@ from lift._boxes import centred
 from lift._data import Array, Detections
 from lift._features.camera.from_boxes import box_shifts
 from lift._features.motion.nearest import BoxIndex, best_other
+from lift._ldp.problem import roots
 
 _CANDIDATES = 4
 _RIVAL_RATIO, _RIVAL_LEAD = 2.2, 0.15  # how much further every rival must be
@@ -32,8 +33,7 @@ def sure_tracklets(detections: Detections, fps: float) -> Array:
         sure &= distances <= max(_ALWAYS_PLAUSIBLE, 3 * np.median(distances[sure]))
     first = np.arange(count)
     first[heads[sure]] = tails[sure]
-    while not np.array_equal(further := first[first], first):  # doubles the reach each round
-        first = further
+    first = roots(first)
     spells = (frames - frames[first]) // max(_MOST_BOXES, round(_MOST_SECONDS * fps))
     return np.unique(spells * count + first, return_inverse=True)[1]
 

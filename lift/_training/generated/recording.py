@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lift._boxes import centres
-from lift._data import Array
-from lift._features.motion.gaps import counted_from_one
+from lift._features.motion.gaps import rows_in_frames
 from lift._io.boxes.points import guessed_side
 from lift._training.clips import Clip
 
@@ -22,8 +21,9 @@ def stuttering(clip: Clip, rng: np.random.Generator) -> Clip:
         showings += (rng.random(length) < 2 * rate) * rng.integers(1, 4)
     pictures = np.repeat(np.arange(1, length + 1), showings)[:length]
     (rows, frames), (labelled, true_frames) = (
-        _shown(table.frames, pictures) for table in (clip.detections, clip.truth)
+        rows_in_frames(table.frames, pictures) for table in (clip.detections, clip.truth)
     )
+    frames, true_frames = frames + 1, true_frames + 1
     # Each copy of a box shows the copy of its label.
     partners, keys = clip.labels.partners[rows], (true_frames << 32) + labelled
     partners = np.where(partners < 0, -1, np.searchsorted(keys, (frames << 32) + partners))
@@ -36,13 +36,6 @@ def stuttering(clip: Clip, rng: np.random.Generator) -> Clip:
         camera=clip.camera and clip.camera.take(np.r_[0, pictures]),
         crops=None if clip.crops is None else clip.crops[rows],
     )
-
-
-def _shown(frames: Array, pictures: Array) -> tuple[Array, Array]:
-    """The rows of each picture in turn, and their new frames."""
-    firsts, stops = np.searchsorted(frames, [pictures, pictures + 1])
-    owners, numbers = counted_from_one(stops - firsts)
-    return firsts[owners] + numbers - 1, owners + 1
 
 
 def as_points(clip: Clip) -> Clip:
