@@ -7,6 +7,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import cv2
+
+from lift._data import Array
 from lift._errors import LiftError
 from scripts.reference_data.downloads import Downloads
 from scripts.reference_data.sources import Source
@@ -74,6 +77,13 @@ def link_frames(images: list[Path], sequence: Path) -> None:
     folder.mkdir()
     for frame, image in enumerate(images, 1):
         (folder / image_name(frame)).symlink_to(os.path.relpath(image, folder))
+
+
+def read_frame(sequence: Path, frame: int) -> Array:
+    path = sequence / "img1" / image_name(frame)
+    if (image := cv2.imread(str(path))) is None:
+        raise LiftError(f"{path}: it is missing, or no image. Lay out its set again.")
+    return image
 
 
 def image_name(frame: int) -> str:

@@ -6,6 +6,8 @@ from pathlib import Path
 OPTIONAL = (
     "Flies",
     "SoccerNet",
+    "SoccerNet-panning",
+    "SoccerNet-paused",
     "Animals",
     "Animals-exact",
     "results/Lif_T",

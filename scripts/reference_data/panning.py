@@ -1,4 +1,4 @@
-"""Two fixed cameras' videos, filmed again by one that pans, zooms and rolls.
+"""Videos filmed again by a narrow camera that pans, zooms and rolls.
 
 Points are complex numbers, and a frame's view takes z to gain * z + offset.
 """
@@ -11,11 +11,10 @@ import numpy as np
 
 from lift._boxes import areas, centres
 from lift._data import Array
-from lift._errors import LiftError
-from scripts.reference_data.clips import IGNORED, Clip
-from scripts.reference_data.layout import Layout, image_name
+from lift._io.boxes.mot17 import has_mot17_classes
+from scripts.reference_data.clips import IGNORED, Clip, labels
+from scripts.reference_data.layout import Layout, Recipe, image_name, read_frame
 
-SEQUENCES = ("MOT17-04-SDP", "MOT17-09-SDP")
 _SIZE = (960, 540)
 _ZOOM, _ZOOM_SWING, _ROLL_DEGREES = 2.1, 0.6, 4
 _PERIODS = {"zoom": 7.3, "roll": 5.1, "pan": 17, "tilt": 11}  # seconds
@@ -24,20 +23,26 @@ _DETECTED_SHARE, _LABELLED_SHARE = 0.5, 0.1  # of a box, that must be in view
 _JPEG_QUALITY = 92
 
 
-def panning(layout: Layout, folder: Path) -> None:
-    for name in SEQUENCES:
-        source = layout.need("MOT17-filtered") / name
-        clip = Clip.load(source)
-        images = filmed(clip).write(folder) / "img1"
-        images.mkdir()
-        for frame, (gain, offset) in enumerate(zip(*_views(clip), strict=True), 1):
-            path = source / "img1" / image_name(frame)
-            if (image := cv2.imread(str(path))) is None:
-                raise LiftError(f"{path}: it is missing, or no image. Lay out its set again.")
-            matrix = [[gain.real, -gain.imag, offset.real], [gain.imag, gain.real, offset.imag]]
-            view = cv2.warpAffine(image, np.array(matrix), _SIZE, borderMode=cv2.BORDER_REPLICATE)
-            content = cv2.imencode(".jpg", view, [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY])[1]
-            (images / path.name).write_bytes(content.tobytes())
+def panning(name: str, *sequences: str) -> Recipe:
+    """For these sequences of the set `name`."""
+
+    def recipe(layout: Layout, folder: Path) -> None:
+        for sequence in sequences:
+            source = layout.need(name) / sequence
+            clip = Clip.load(source)
+            _write_frames(filmed(clip).write(folder) / "img1", source, clip)
+
+    return recipe
+
+
+def _write_frames(folder: Path, source: Path, clip: Clip) -> None:
+    folder.mkdir()
+    for frame, (gain, offset) in enumerate(zip(*_views(clip), strict=True), 1):
+        matrix = [[gain.real, -gain.imag, offset.real], [gain.imag, gain.real, offset.imag]]
+        image = read_frame(source, frame)
+        view = cv2.warpAffine(image, np.array(matrix), _SIZE, borderMode=cv2.BORDER_REPLICATE)
+        content = cv2.imencode(".jpg", view, [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY])[1]
+        (folder / image_name(frame)).write_bytes(content.tobytes())
 
 
 def filmed(clip: Clip) -> Clip:
@@ -55,6 +60,8 @@ def filmed(clip: Clip) -> Clip:
 
     (found, found_shares), (truth, shares) = in_view(clip.found), in_view(clip.truth)
     found[:, 6] = found[:, 6].round(3)
+    if not has_mot17_classes(truth[:, 7], truth[:, 6] > 0):  # MOT15 has places in these columns
+        truth = labels(truth[:, 0], truth[:, 1], truth[:, 2:6], truth[:, 6] > 0)
     truth[shares < _DETECTED_SHARE, 6:8] = 0, IGNORED
     found, truth = found[found_shares >= _DETECTED_SHARE], truth[shares >= _LABELLED_SHARE]
     return replace(clip, size=_SIZE, found=found, truth=truth)

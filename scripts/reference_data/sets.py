@@ -4,9 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from lift._errors import LiftError
-from scripts.reference_data import fish, kitti, panning, people, simulated
+from scripts.reference_data import fish, kitti, people, simulated
 from scripts.reference_data.clips import Clip
 from scripts.reference_data.layout import Layout, Recipe
+from scripts.reference_data.panning import panning
+from scripts.reference_data.paused import paused
 
 
 def _slowed(name: str, step: int) -> Recipe:
@@ -39,7 +41,8 @@ RECIPES: dict[str, Recipe] = {
     "MOT17-yolox": people.mot17_yolox,
     "MOT17-yolox-slow": _slowed("MOT17-yolox", 15),
     "MOT17-moving": people.mot17_moving,
-    "MOT17-panning": panning.panning,
+    "MOT17-panning": panning("MOT17-filtered", "MOT17-04-SDP", "MOT17-09-SDP"),
+    "MOT17-paused": paused("MOT17-filtered", "MOT17-04-SDP", "MOT17-09-SDP", "MOT17-11-SDP"),
     "MOT15": people.mot15,
     "MOT15-frcnn": people.mot15_frcnn,
     "MOT20": people.mot20,
@@ -55,8 +58,12 @@ RECIPES: dict[str, Recipe] = {
     "GMOT-simulated": simulated.gmot,
     "DanceTrack-train-simulated": simulated.dancetrack_train,
     "PETS09": people.pets09,
+    "PETS09-panning": panning("PETS09", "PETS09-S2L1"),
+    "PETS09-paused": paused("PETS09", "PETS09-S2L1"),
     "Flies": _unrecorded("test files of talmolab/sleap"),
     "SoccerNet": _unrecorded("a clip in apiantonio/SoccerNet-tracking_AV2025-26"),
+    "SoccerNet-panning": panning("SoccerNet", "SNMOT-060"),
+    "SoccerNet-paused": paused("SoccerNet", "SNMOT-060"),
     "Animals": _unrecorded("five laboratories' test videos"),
     "Animals-exact": _exact_animals,
     "results/Lif_T": people.lif_t_results,
