@@ -19,6 +19,7 @@ SETS = (
     "MOT15", "MOT15-frcnn", "MOT20", "DanceTrack", "DanceTrack-slow", "DanceTrack-train-simulated",
     "KITTI-rrc", "KITTI-rrc-slow", "KITTI-pointrcnn", "UAVDT-simulated", "SportsMOT-simulated",
     "GMOT-simulated", "Zebrafish", "Flies", "PETS09", "SoccerNet", "Animals-exact",
+    "MOT17-paused", "PETS09-panning", "PETS09-paused", "SoccerNet-panning", "SoccerNet-paused",
 )  # fmt: skip
 VIDEOS = (r"^zef\d+", r"^v_.*(?=_c\d+$)")  # a fish recording in all its views, and a match
 NEVER_SHIPPED = "TUD-Stadtmitte"  # so that the tests can score the shipped model honestly

@@ -23,8 +23,8 @@ from lift._costs.network import Model, is_format_1
 from lift._costs.staying import staying_links
 from lift._data import Array
 from lift._features.likeness import Likeness
-from lift._features.motion.lines import W, box_sizes
-from lift._features.motion.model import MOVE, MotionModel
+from lift._features.motion.model import MotionModel
+from lift._features.pieces import displacement
 from lift._features.summaries import Summaries
 from lift._features.tracklets import END, START
 from lift._ldp.problem import Problem, Solution, path_labels
@@ -103,12 +103,7 @@ def identify(
 
 def _by_place(tracks: Summaries, links: Links, motion: MotionModel) -> Array:
     """Log-odds from the way between the two ends, against how far objects move in that time."""
-    tail, head = tracks.states[END, links.tails], tracks.states[START, links.heads]
-    steps = tracks.frames[START, links.heads] - tracks.frames[END, links.tails]
-    sizes = box_sizes(tail), box_sizes(head)
-    way = np.hypot(*(head - tail)[:, :W].T) / np.mean(sizes, axis=0)
-    usual = np.hypot(*motion.spreads(steps, tracks.groups[links.tails])[MOVE])
-    growth = np.abs(np.log(sizes[1] / sizes[0]))
+    way, usual, growth = displacement(tracks, links.tails, links.heads, motion)
     return _SAME_PLACE - np.log1p((way / usual) ** 2) - np.log1p(way) - 2 * growth
 
 

@@ -25,6 +25,8 @@ class ReidSettings(Section):
     """A .npy file with a row for each input detection, or a folder of `<sequence>.npy`."""
     adapt: bool = True
     """Fit the embeddings to each video, without labels. The shipped cost models expect this."""
+    train: bool = True
+    """Train a small network on each video, without labels, and decide identities with it."""
     interval: float = Field(default=0.2, ge=0, le=60)
     """Seconds between the embedded crops of one tracklet. Shorter is slower."""
     crops_per_second: int = Field(default=300, ge=1)

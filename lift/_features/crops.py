@@ -62,15 +62,15 @@ def cut(image: Array, scene: Scene, box: Array, height: int, shape: CropShape = 
     """
     origin, size = box.reshape(2, 2) * pixel_scale(image, scene)
     if shape == "upright":
-        return _stretched(image, origin, size, height // 2, height)
+        return stretched(image, origin, size, height // 2, height)
     if shape == "wide":
-        return _stretched(image, origin, size, height, height // 2)
+        return stretched(image, origin, size, height, height // 2)
     side = _SIDE_MULTIPLE * round(height / np.sqrt(2) / _SIDE_MULTIPLE)
     if shape == "square":
-        return _stretched(image, origin, size, side, side)
+        return stretched(image, origin, size, side, side)
     # A long object's box changes as it turns, but the box's diagonal hardly does.
     diameter = np.full(2, _POLAR_REACH * np.hypot(*size))
-    disc = _stretched(image, origin + (size - diameter) / 2, diameter, side, side)
+    disc = stretched(image, origin + (size - diameter) / 2, diameter, side, side)
     return cv2.remap(disc, *_polar_grid(side), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
 
@@ -82,7 +82,7 @@ def small_grey(image: Array, longest: int) -> Array:
     return cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
 
 
-def _stretched(image: Array, origin: Array, size: Array, width: int, height: int) -> Array:
+def stretched(image: Array, origin: Array, size: Array, width: int, height: int) -> Array:
     # Bilinear sampling aliases when it shrinks much, so sample finer and average.
     fineness = 2 if size[1] > 1.5 * height else 1
     shape = (fineness * width, fineness * height)

@@ -24,6 +24,7 @@ from lift._ldp.problem import Edges
 from lift._pipeline.across_windows import AcrossWindows
 from lift._pipeline.context import Context
 from lift._pipeline.forecast import Pace
+from lift._pipeline.recognition import Recogniser, Recognition
 from lift._pipeline.recording import Recording
 from lift._pipeline.stopwatch import Stopwatch
 from lift._pipeline.window_stages import (
@@ -51,6 +52,7 @@ class Association:
     confident: int  # boxes
     dropped: int  # of those, that no track has
     worst_gap: float
+    recognition: Recognition
 
     @property
     def objective(self) -> float:
@@ -161,9 +163,9 @@ class Associator:
             map(_summed, zip(*(one.levels for one in linkings if one.levels), strict=True))
         )
         questions = [one.questions for one in linkings]
+        videos = [linking.video for linking in linkings]
+        rest = self.model, self.solver, self.settings, self.constraints
         if len(windows) > 1:
-            videos = [linking.video for linking in linkings]
-            rest = self.model, self.solver, self.settings, self.constraints
             with stopwatch("link"):
                 whole = AcrossWindows(self.context, recording, videos, *rest).identified(labels)
             labels = whole.labels
@@ -176,9 +178,15 @@ class Associator:
         confident = (recording.boxes.source.scores >= least)[recording.boxes.rows]
         if self.settings.link.count is not None:
             labels = self._without_vacancies(labels, confident, self.settings.link.count)
+        with stopwatch("identify"):
+            recogniser = Recogniser(self.context, recording, videos, *rest)
+            labels, recognition = recogniser.recognised(labels)
+        levels, solved = levels + recognition.levels, solved + recognition.levels
         counts = int(confident.sum()), int((confident & (labels < 0)).sum())
         worst_gap = max(gaps_of([*windows, *solved]))
-        return Association(labels, windows, levels, _open(questions, labels), *counts, worst_gap)
+        return Association(
+            labels, windows, levels, _open(questions, labels), *counts, worst_gap, recognition
+        )
 
     def _without_vacancies(self, labels: Array, confident: Array, count: int) -> Array:
         boxes, link = self.recording.boxes, self.settings.link

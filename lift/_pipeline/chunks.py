@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,7 @@ from lift._config.features import ReidSettings
 from lift._data import Array, Detections, Frames, Scene
 from lift._features.camera.meter import MotionMeter, unknown_measures
 from lift._features.crops import CropShape, cut, half_size_suffices
+from lift._features.foreground import Backdrop
 from lift._io.files.store import Store, digest
 from lift._pipeline.context import Context, frames_key
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from lift._features.appearance.embedder import Embedder
 
 _FRAMES = 200  # a chunk: the most work that a stopped run loses
+_BACKDROP_SECONDS, _BACKDROPS = 600, 24  # that one serves at least, and how many there may be
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class ReidNetwork:
     settings: ReidSettings
     device: str
     shape: CropShape
+    isolates: bool  # takes the background out of the crops
 
     @property
     def key(self) -> str:
@@ -52,13 +55,20 @@ class Chunk:
     wanted: Array  # (n,) bool: the boxes to embed
     network: ReidNetwork | None
     camera: str
+    backdrop: tuple[str, Backdrop] | None  # with its digest
 
     @property
     def inputs(self) -> tuple[object, ...]:
         """What its `Scan` depends on."""
         images = (frames_key(self.images), self.scene.width, self.scene.height, self.half)
         boxes = (self.first, self.last, self.frames, self.boxes, self.wanted)
-        return images, boxes, self.network and self.network.key, self.camera
+        return (
+            images,
+            boxes,
+            self.network and self.network.key,
+            self.camera,
+            self.backdrop and self.backdrop[0],
+        )
 
 
 @dataclass(frozen=True)
@@ -79,14 +89,24 @@ def plan_chunks(
     half = half_size_suffices(scene, detections.boxes[crops])
     wanted = np.zeros(len(detections), bool)
     wanted[crops] = True
-    chunks = []
+    chunks, backdrop = [], None
+    span = _FRAMES * int(
+        np.ceil(max(_BACKDROP_SECONDS * scene.fps, scene.length / _BACKDROPS) / _FRAMES)
+    )
     for first in range(1, scene.length + 1, _FRAMES):
+        if network and network.isolates and (first - 1) % span == 0:
+            used = scene, detections, range(first, min(first + span, scene.length + 1)), half
+            inputs = frames_key(images), scene, detections, first, span, half
+            found = context.store.cached("features", inputs, partial(Backdrop.of, images, *used))
+            backdrop = digest(found), found
         last = min(first + _FRAMES - 1, scene.length)
         rows = slice(*np.searchsorted(detections.frames, [first - 1, last + 1]))
         frames = detections.frames[rows]
         boxes = (frames, detections.boxes[rows], wanted[rows] & (frames >= first))
         chunks.append(
-            Chunk(context.store, images, scene, half, first, last, *boxes, network, camera)
+            Chunk(
+                context.store, images, scene, half, first, last, *boxes, network, camera, backdrop
+            )
         )
     return chunks
 
@@ -111,6 +131,7 @@ def _scan(chunk: Chunk) -> Scan:
 
 def _decode(chunk: Chunk, measures: Array, readable: Array) -> Iterator[Array]:
     """Yield the wanted crops, and fill in `measures` and `readable` on the way."""
+    cut_out = chunk.backdrop[1].cut if chunk.backdrop else cut
     if chunk.camera == "none":
         meter, numbers = None, np.unique(chunk.frames[chunk.wanted])
     else:
@@ -125,7 +146,7 @@ def _decode(chunk: Chunk, measures: Array, readable: Array) -> Iterator[Array]:
         if chunk.network and image is not None:
             height, shape = chunk.network.settings.crop_height, chunk.network.shape
             for box in chunk.boxes[rows][chunk.wanted[rows]]:
-                yield cut(image, chunk.scene, box, height, shape)
+                yield cut_out(image, chunk.scene, box, height, shape)
     if meter:
         measures[:] = meter.measures()[-len(measures) :]
 

@@ -7,7 +7,17 @@ import numpy as np
 from lift._associate.linking import Linking
 from lift._data import Array
 from lift._features.motion.model import AREA, MOVE, ONE_END
+from lift._pipeline.recognition import Recognition
 from lift._pipeline.time_base import TimeBase
+
+VERDICTS = {
+    "used": "Appearance decided who is who.",
+    "too_alike": "The individuals look too alike, so the trained network was not used.",
+    "too_few_together": "Too few individuals are seen together to learn how they differ.",
+    "no_doubt": "No track could be mistaken for another, so nothing was trained.",
+    "turned_off": "These settings, or this model, train no network on the video.",
+    "no_appearance": "There is no appearance, so identities rest on motion alone.",
+}
 
 
 def learned(linking: Linking, time_base: TimeBase, names: dict[int, str]) -> dict[str, Any] | None:
@@ -31,6 +41,24 @@ def learned(linking: Linking, time_base: TimeBase, names: dict[int, str]) -> dic
             }
             for kind, spreads in rows
         ],
+    }
+
+
+def identity_summary(found: Recognition) -> dict[str, Any]:
+    """The summary's `identity`."""
+    summary: dict[str, Any] = {"outcome": found.outcome, "verdict": VERDICTS[found.outcome]}
+    if (test := found.separation) is None:
+        return summary
+    summary["verdict"] += (
+        f" In views held back from training, the network picked the right individual "
+        f"{test.accuracy:.0%} of the time, where guessing would reach {test.chance:.0%}."
+    )
+    return summary | {
+        "trials": test.trials,
+        "accuracy": _rounded(test.accuracy),
+        "chance": _rounded(test.chance),
+        "steps": found.steps,
+        "confidence": [[id, _rounded(value)] for id, value in enumerate(found.confidence, 1)],
     }
 
 

@@ -18,7 +18,7 @@ from lift._io.files.store import Store
 from lift._pipeline.context import Context
 from lift._pipeline.filtering import KeptBoxes
 from lift._pipeline.time_base import TimeBase
-from lift._pipeline.visual import visual_features
+from lift._pipeline.visual import UNDESCRIBED, Described, visual_features
 from lift._pipeline.windows import WindowPlan
 
 _log = logging.getLogger("lift")
@@ -33,6 +33,7 @@ class Recording:
     boxes: KeptBoxes
     tracklets: Array  # (n,) int32 labels of sure tracklets
     appearance: Appearance
+    descriptors: Described
     camera: CameraPath  # by tick
     camera_by_frame: CameraPath | None  # if there are frames
 
@@ -59,19 +60,19 @@ def measure_recording(
             around = shifts.take([resumed - lost - 1, resumed + 1], axis=0, mode="clip")
             shifts[resumed - lost : resumed + 1] = around.mean(0)  # a pan went on meanwhile
     sequence, appearance, by_frame = context.sequence, NO_APPEARANCE, None
-    camera = CameraPath.of(time_base.scene, shifts)
+    camera, described = CameraPath.of(time_base.scene, shifts), UNDESCRIBED
     if sequence.frames is None and not settings.reid.embeddings:
         _log.info("%s: no frames are used, so tracking is from boxes alone", sequence.name)
     else:
         found, used = boxes.take(slice(None)), (settings.reid, settings.camera)
-        appearance, measures = visual_features(context, found, tracklets, *used)
+        appearance, described, measures = visual_features(context, found, tracklets, *used)
         if sequence.frames is not None:
             by_frame = _by_frame(sequence.scene, measures, time_base, shifts)
             step = min(np.diff(time_base.frames).max(initial=1), 1.5 * time_base.step)
             paused = sequence.scene.pauses or len(skips)
             fastest = np.inf if paused else by_frame.max_speed * step
             camera = replace(by_frame.take(time_base.frames), max_speed=float(fastest))
-    return Recording(time_base, plan, boxes, tracklets, appearance, camera, by_frame)
+    return Recording(time_base, plan, boxes, tracklets, appearance, described, camera, by_frame)
 
 
 def _plan(boxes: KeptBoxes, time_base: TimeBase, settings: Settings) -> WindowPlan:

@@ -20,6 +20,7 @@ from lift._pipeline.filtering import KeptBoxes, filter_boxes
 from lift._pipeline.finishing import Finisher, Part
 from lift._pipeline.input_boxes import given_or_detected
 from lift._pipeline.models import load_model
+from lift._pipeline.recognition import trains
 from lift._pipeline.recording import Recording, measure_recording
 from lift._pipeline.stopwatch import Stopwatch
 from lift._pipeline.time_base import TimeBase
@@ -113,12 +114,13 @@ class Run:
 
     @cached_property
     def _ticked_settings(self) -> Settings:
-        """With the times that the user has set in the seconds of the time base."""
+        """With the user's times in the seconds of the time base, and `reid.train` as it will be."""
         settings, scale = self.settings, self._filtered[1].time_scale
         horizon, seconds = settings.link.horizon, settings.window.seconds
         link = settings.link.model_copy(update={"horizon": horizon and horizon / scale})
         window = settings.window.model_copy(update={"seconds": seconds and seconds / scale})
-        return settings.model_copy(update={"link": link, "window": window})
+        reid = settings.reid.model_copy(update={"train": trains(settings, self._model)})
+        return settings.model_copy(update={"link": link, "window": window, "reid": reid})
 
     def _row_constraints(self) -> RowConstraints:
         if not self.constraints:

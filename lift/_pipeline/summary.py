@@ -9,7 +9,7 @@ from lift._data import Array
 from lift._io.results.gaps import gaps_of
 from lift._io.results.summary_reader import FORMAT
 from lift._pipeline.finishing import Part
-from lift._pipeline.learned import learned, main_figures
+from lift._pipeline.learned import identity_summary, learned, main_figures
 from lift._pipeline.run import Run
 
 _CAMERA_SAMPLES = 3000
@@ -69,6 +69,7 @@ def summarise(run: Run, tally: Tally) -> dict[str, Any]:
         "cuts": [] if camera is None else camera.cuts.tolist(),
         "camera": _camera(run),
         "learned": learned(fullest, run.time_base, run.class_names),
+        "identity": identity_summary(association.recognition),
         "windows": _windows(run),
         "settings": run.settings.model_dump(mode="json"),
         "filled": tally.filled.tolist(),

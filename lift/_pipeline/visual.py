@@ -1,7 +1,9 @@
 """The features stage: appearance and camera motion, from one pass over the frames."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,9 @@ from lift._features.appearance.adaptation import (
     unit_rows,
 )
 from lift._features.appearance.embeddings import NO_APPEARANCE, Appearance
+from lift._features.appearance.examples import Descriptors, rows_of
 from lift._features.appearance.sampling import choose_crops
+from lift._io.files.store import key_of
 from lift._io.sequences.embeddings import open_embeddings
 from lift._io.weights.hub import fetch, file_digest
 from lift._io.weights.onnx_file import is_onnx, read_onnx
@@ -25,8 +29,16 @@ _BLOCK = 4096  # rows of the user's embeddings in memory at a time
 _CHOICE = 200_000  # boxes among which crops are chosen at a time
 _log = logging.getLogger("lift")
 
-_Blocks = Callable[[], Iterator[Array]]
-"""Streams the (k, d) raw descriptors in order, a block of rows at a time."""
+
+@dataclass(frozen=True)
+class Described:
+    """The descriptors behind a recording's embeddings. They are too bulky to hold in memory."""
+
+    key: str
+    blocks: Descriptors
+
+
+UNDESCRIBED = Described("", partial(iter, ()))
 
 
 def visual_features(
@@ -35,18 +47,18 @@ def visual_features(
     tracklets: Array,
     reid: ReidSettings,
     camera: CameraSettings,
-) -> tuple[Appearance, Array | None]:
+) -> tuple[Appearance, Described, Array | None]:
     """Embeddings, and a `MotionMeter`'s measures, as far as the frames and the user give them."""
     own_embeddings = reid.embeddings if reid.enabled else None
     embed = reid.enabled and not own_embeddings and context.sequence.frames is not None
-    appearance, measures = NO_APPEARANCE, None
-    if own_embeddings:
-        appearance = _from_file(context, own_embeddings, detections, tracklets, reid)
     if embed:
-        appearance, measures = _from_frames(context, detections, tracklets, reid, camera)
-    elif context.sequence.frames is not None and camera.method != "none":
-        _, measures = _from_frames(context, detections, tracklets, None, camera)
-    return appearance, measures
+        return _from_frames(context, detections, tracklets, reid, camera)
+    appearance, described, measures = NO_APPEARANCE, UNDESCRIBED, None
+    if own_embeddings:
+        appearance, described = _from_file(context, own_embeddings, detections, tracklets, reid)
+    if context.sequence.frames is not None and camera.method != "none":
+        *_, measures = _from_frames(context, detections, tracklets, None, camera)
+    return appearance, described, measures
 
 
 def _from_frames(
@@ -55,7 +67,7 @@ def _from_frames(
     tracklets: Array,
     reid: ReidSettings | None,
     camera: CameraSettings,
-) -> tuple[Appearance, Array]:
+) -> tuple[Appearance, Described, Array]:
     # These import OpenCV, which a run on boxes alone does without.
     from lift._features.camera.meter import unknown_measures
     from lift._features.crops import crop_shape, in_view
@@ -74,7 +86,7 @@ def _from_frames(
         # An exported network, or one whose output is used as it is, was made for upright crops.
         any_shape = reid.adapt and not (reid.trust_model or is_onnx(path))
         shape = crop_shape(detections.boxes, tracklets) if any_shape else "upright"
-        network = ReidNetwork(path, content, reid, context.device, shape)
+        network = ReidNetwork(path, content, reid, context.device, shape, any_shape and reid.train)
     chunks = plan_chunks(context, detections, rows, network, camera.method)
 
     def descriptors() -> Iterator[Array]:
@@ -101,12 +113,12 @@ def _from_frames(
             "those frames add no appearance or camera motion",
             *(context.sequence.name, len(unreadable), scene.length, unreadable[0]),
         )
-    return appearance, measures
+    return appearance, Described(key_of(compute, inputs), descriptors), measures
 
 
 def _from_file(
     context: Context, source: Path, detections: Detections, tracklets: Array, reid: ReidSettings
-) -> Appearance:
+) -> tuple[Appearance, Described]:
     table = open_embeddings(source, context.sequence)
 
     def blocks(rows: Array) -> Iterator[Array]:
@@ -124,7 +136,11 @@ def _from_file(
 
     used = (reid.adapt, reid.interval, reid.crops_per_second, context.sequence.scene.fps)
     inputs = (list(map(file_digest, table.paths)), used, detections, tracklets)
-    return context.store.cached("features", inputs, compute)
+    appearance = context.store.cached("features", inputs, compute)
+    described = Described(
+        key_of(compute, inputs), lambda: map(unit_rows, blocks(appearance.embedded))
+    )
+    return appearance, described
 
 
 def _choose(
@@ -140,18 +156,18 @@ def _choose(
 
 
 def _embeddings(
-    blocks: _Blocks, embedded: Array, detections: Detections, tracklets: Array, reid: ReidSettings
+    blocks: Descriptors,
+    embedded: Array,
+    detections: Detections,
+    tracklets: Array,
+    reid: ReidSettings,
 ) -> Appearance:
     """Reads the descriptors twice, so as to hold no more of them than a sample and a block."""
     if not reid.adapt:
         return Appearance(np.concatenate(list(map(unit_rows, blocks()))), embedded)
     sample = fitting_sample(tracklets[embedded])
-    parts, start = [], 0
-    for block in blocks():
-        parts.append(block[sample[(sample >= start) & (sample < start + len(block))] - start])
-        start += len(block)
     per_frame = len(detections) / len(np.unique(detections.frames))
     with threadpool_limits(1):  # BLAS rounds differently with more threads
-        adapt = fit_adaptation(np.concatenate(parts), tracklets[embedded[sample]], per_frame)
+        adapt = fit_adaptation(rows_of(blocks, sample), tracklets[embedded[sample]], per_frame)
         parts = [unit_rows(adapt(block)) for block in blocks()]
     return Appearance(np.concatenate(parts), embedded)

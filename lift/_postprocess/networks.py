@@ -3,6 +3,7 @@
 from typing import Any
 
 from lift._costs.inputs.appearance import LINK_APPEARANCE, MATCHES, PAIR_APPEARANCE
+from lift._costs.inputs.identity import IDENTITY
 from lift._costs.inputs.nodes import NODES
 from lift._costs.inputs.pairs import PAIRS
 from lift._costs.inputs.rivals import RIVALS
@@ -19,6 +20,7 @@ INPUT_TABLES: dict[str, InputTable[Any]] = {
     "link": LINKS,
     "link_appearance": LINK_APPEARANCE,
     "link_rivals": RIVALS,
+    "identity": IDENTITY,
     "node": NODES,
     "smooth": RESIDUALS,
     "fill": GUESSES,

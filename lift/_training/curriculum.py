@@ -24,6 +24,7 @@ RECIPES = {
     "node": Recipe((64, 48), 8000, decay=0.3, noise=0.12, video_noise=0.45),
     "smooth": Recipe((64, 48), 6000, "huber", video_noise=0.2),
     "fill": Recipe((64, 48), 8000, decay=0.3, noise=0.1, video_noise=0.35),
+    "identity": Recipe((24, 16), 2000, noise=0.08, video_noise=0.4),
 }
 FROM_NOTHING = (
     (range(1000, 1100), 0.3),  # pairs need no tracking
@@ -61,7 +62,7 @@ def fit_model(
 
 
 def _most(name: str) -> int:
-    return _MOST_ROWS * (3 if name == "link" else 1)
+    return _MOST_ROWS * (3 if name in ("link", "identity") else 1)
 
 
 def _samples(

@@ -1,6 +1,7 @@
 """What tracking one clip leaves for the networks to learn from."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -8,20 +9,26 @@ from lift._associate.corrections.constraints import RowConstraints
 from lift._associate.detection_problem import detection_edges, solve_over_detections
 from lift._associate.levels.level import Linker
 from lift._associate.levels.schedule import run_levels
+from lift._associate.linking import link
 from lift._config.settings import Settings
 from lift._costs.inputs.links import LINKS, LinkGeometry
 from lift._costs.link_costs import corrected_log_odds
 from lift._costs.links import Links
 from lift._costs.network import Model
 from lift._data import Array
+from lift._features.appearance.examples import Descriptors
 from lift._features.context import TrackletContext
+from lift._features.cues import Cues
 from lift._features.tracklets import Tracklets
+from lift._features.video_model import fit_video_model
+from lift._features.window import Window
 from lift._ldp.problem import Problem, Solution
 from lift._ldp.search.local_search import local_search
 from lift._postprocess.smooth import smoothed
 from lift._postprocess.timeline import Timeline
 from lift._training.clips import Clip
 from lift._training.generated.scenes import VIDEO, generated_clip
+from lift._training.identity_samples import identity_samples
 from lift._training.level_samples import LabelledLevel, link_targets, node_samples
 from lift._training.pair_samples import LabelledPairs
 from lift._training.post_samples import filling_samples, smoothing_samples
@@ -29,6 +36,7 @@ from lift._training.samples import Samples
 from lift._training.variations import varied
 
 _LEAST_BOXES = 10
+_IDENTIFIED_SHARE = 0.5  # of the generated scenes with appearance; training a head is slow
 _MOST_NODES = 150  # from one level
 _UNLEARNED_SHARE = 0.04  # of the clips, so that the networks also know a video that teaches nothing
 
@@ -52,6 +60,19 @@ def sequence_experience(
     clips = (varied(clip, rng, plain=number % 3 == 0) for number in range(count))
     shown = (clip for clip in clips if len(clip.detections) >= _LEAST_BOXES and len(clip.truth))
     return [experience_of(clip, source, model, settings, rng) for clip in shown]
+
+
+def identity_experience(
+    clip: Clip, window: Window, descriptors: Descriptors, model: Model, settings: Settings
+) -> dict[str, Samples]:
+    """From the whole of a labelled sequence, as `window` holds it."""
+    cues, none = Cues(window, fit_video_model(window)), RowConstraints.none()
+    edges = detection_edges(cues, model, settings)
+    paths = solve_over_detections(cues, edges, local_search, settings)
+    linking = link(cues, paths, model, _solve, settings, none)
+    tracks = Tracklets.of(Cues(window, linking.video), linking.labels)
+    used = clip.labels.identities, model, settings, np.random.default_rng(0)
+    return identity_samples(tracks, descriptors, *used) if len(tracks) else {}
 
 
 def generated_experience(
@@ -114,6 +135,11 @@ def experience_of(
         if "smooth" in model:
             timeline = Timeline(timeline.cues, smoothed(timeline, model["smooth"]))
         experience.samples["fill"] = filling_samples(timeline, clip, rng)
+        # A generated scene's embeddings serve as descriptors. A real video's do not.
+        if source == VIDEO and cues.has_appearance and rng.random() < _IDENTIFIED_SHARE:
+            descriptors = partial(iter, [cues.window.appearance.embeddings])
+            used = clip.labels.identities, model, settings, rng
+            experience.samples |= identity_samples(tracklets, descriptors, *used)
     return experience
 
 

@@ -13,9 +13,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lift._config.settings import Settings
+from lift._config.stages import CostSettings
 from lift._costs.network import Model, model_arrays
 from lift._data import Progress, no_progress
 from lift._errors import LiftError
+from lift._features.window import Window
 from lift._io.boxes.motchallenge import read_ground_truth
 from lift._io.files.store import Store, digest, key_of
 from lift._io.sequences.inputs import Input, load_sequence
@@ -26,7 +28,12 @@ from lift._pipeline.models import read_networks
 from lift._pipeline.run import Run
 from lift._training.clips import Clip
 from lift._training.curriculum import FROM_NOTHING, RECIPES, fit_model
-from lift._training.experience import Experience, generated_experience, sequence_experience
+from lift._training.experience import (
+    Experience,
+    generated_experience,
+    identity_experience,
+    sequence_experience,
+)
 from lift._training.folds import video_of
 from lift._training.labels import people
 from lift._training.pair_samples import LabelledPairs
@@ -133,11 +140,18 @@ class Training:
 
         def compute() -> list[Experience]:
             found = sequence_experience(clip, source, count, model, self.settings, seed)
+            if found and clip.embeddings is not None and self.settings.reid.train:
+                whole, descriptors = _whole(run), run.recording.descriptors.blocks
+                found[0].samples |= identity_experience(
+                    clip, whole, descriptors, model, self.settings
+                )
             if methods and run.context.sequence.frames is not None:
                 found.append(Experience(clip.video, source, self._matched(run, clip, methods)))
             return found
 
-        return self._kept(compute, clip, source, count, seed, methods, model)
+        return self._kept(
+            compute, clip, source, count, seed, methods, model, self.settings.reid.train
+        )
 
     def _kept(self, compute: Callable[[], list[Experience]], *inputs: object) -> str:
         """The key under which the work folder holds the result."""
@@ -149,10 +163,10 @@ class Training:
         if item.ground_truth is None:
             raise LiftError(f"{item.path}: training needs labels. Put them in gt/gt.txt.")
         sequence = load_sequence(item, self.settings.input)
-        run = Run(Context(sequence, Store(self.work_dir), self.device), self.settings)
+        settings = self.settings.model_copy(update={"costs": CostSettings(model=GENERATED)})
+        run = Run(Context(sequence, Store(self.work_dir), self.device), settings)
         truth = run.time_base.in_ticks(people(read_ground_truth(item.ground_truth)))
-        whole = run.recording.window(range(1, run.time_base.scene.length + 1))
-        clip = Clip.of(self.video(item), whole, truth) if len(truth) else None
+        clip = Clip.of(self.video(item), _whole(run), truth) if len(truth) else None
         if clip is None or np.nansum(clip.labels.hits) < _LEAST_MATCHES:
             raise LiftError(
                 f"{item.ground_truth}: fewer than {_LEAST_MATCHES} detections match a label. "
@@ -217,3 +231,7 @@ class Training:
     @property
     def _methods(self) -> list[str]:
         return sorted({*self.matchers, self.settings.matching.method} - {"none"})
+
+
+def _whole(run: Run) -> Window:
+    return run.recording.window(range(1, run.time_base.scene.length + 1))

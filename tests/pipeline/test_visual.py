@@ -53,7 +53,7 @@ class Found:
 
 def visual_features(context, detections, tracklets, *settings):
     """The stage's result, and what follows from it if the boxes show no motion of the camera."""
-    scene, (seen, measures) = (
+    scene, (seen, _, measures) = (
         context.sequence.scene,
         measure(context, detections, tracklets, *settings),
     )

@@ -31,10 +31,10 @@ def doubtful_steps(context: TrackletContext, join_log_odds: Array) -> Array:
     order = np.lexsort((odds[places], spells, labels[places]))
     places, spells = places[order], spells[order]
     places = places[(np.diff(spells, prepend=-1) != 0) | (np.diff(labels[places], prepend=-1) != 0)]
-    return np.union1d(rows[places], _beside(tracklets, places))
+    return np.union1d(rows[places], steps_beside(tracklets, places))
 
 
-def _beside(tracklets: Tracklets, places: Array) -> Array:
+def steps_beside(tracklets: Tracklets, places: Array) -> Array:
     """Where to cut the tracks that may have taken over the object, or handed it over."""
     cues, following = tracklets.cues, np.full(len(tracklets.cues.detections), -1)
     following[tracklets.rows[:-1]] = tracklets.rows[1:]

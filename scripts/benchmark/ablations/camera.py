@@ -48,7 +48,7 @@ def camera_table(bench: Bench) -> Table:
         sequence, film = _refilm(load_sequence(item, InputSettings()))
         detections = sequence.detections
         with bench.scratch() as work:
-            _, found = visual_features(
+            *_, found = visual_features(
                 Context(sequence, Store(work)),
                 detections,
                 np.arange(len(detections)),

@@ -31,7 +31,7 @@ def test_crops_are_cut_upright_at_the_files_size(tmp_path, monkeypatch):
     )
     context, detections, tracklets = walk(tmp_path, length=4)
     reid = ReidSettings(model=str(write_mean_colour(tmp_path / "net.onnx", ["n", 3, 128, "w"])))
-    features, _ = visual_features(
+    features, *_ = visual_features(
         context, detections, tracklets, reid, CameraSettings(method="none")
     )
     assert shapes == {(128, 64)}

@@ -1,0 +1,1 @@
+"""Identity as a problem of its own: pieces of tracks are given to individuals."""
