@@ -1,5 +1,8 @@
 """Text for a terminal."""
 
+import logging
+from functools import cache
+
 
 def printable(text: str, *, lines: bool = False) -> str:
     r"""Without characters that a terminal would obey or that cannot be encoded.
@@ -30,3 +33,9 @@ def aligned(rows: list[list[str]]) -> str:
         return "  ".join(["".join(name), *(pad + cell for cell, pad in values)]).rstrip()
 
     return "\n".join(map(line, table))
+
+
+@cache
+def say_device(device: str) -> None:
+    """Once in each process."""
+    logging.getLogger("lift").info("Networks run on %s", "the CPU" if device == "cpu" else device)

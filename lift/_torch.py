@@ -5,11 +5,13 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Generic, ParamSpec, TypeVar
 
 import torch
 
 from lift._errors import LiftError
+from lift._text import say_device
 
 _Arguments = ParamSpec("_Arguments")
 _Item = TypeVar("_Item")
@@ -36,6 +38,7 @@ class OnDevice(Generic[_Arguments, _Result]):
         self._lock = threading.Lock()
         self._networks: dict[torch.device, Callable[_Arguments, _Result]] = {}
         self._attempt(self._network)
+        say_device(str(self._device))
 
     def __call__(self, *arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
         return self._attempt(lambda device: self._network(device)(*arguments, **options))
@@ -111,6 +114,25 @@ def map_on_threads(
     finally:
         pool.shutdown(cancel_futures=True)
         torch.set_num_threads(available)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Torch computes on the calling thread alone."""
+    available = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(available)
+
+
+@contextmanager
+def one_thread_each(most: int) -> Iterator[ThreadPoolExecutor]:
+    """Up to `most` threads. Each of them, and the caller, computes on its own."""
+    threads = min(torch.get_num_threads(), most)
+    with one_thread(), ThreadPoolExecutor(threads, initializer=_use_one_thread) as pool:
+        yield pool
 
 
 def _use_one_thread() -> None:

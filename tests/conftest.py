@@ -31,6 +31,12 @@ def reference():
 
 
 @pytest.fixture(scope="session")
+def stored():
+    """Files that earlier releases wrote."""
+    return ROOT / "tests" / "stored"
+
+
+@pytest.fixture(scope="session")
 def lift():
     """Run a command in this process. A traceback, which users must never see, fails the test."""
 

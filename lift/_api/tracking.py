@@ -46,6 +46,7 @@ def track(
     start: str | datetime | None = None,
     first: int | None = None,
     last: int | None = None,
+    examples: str | PathLike[str] | None = None,
 ) -> pd.DataFrame:
     """Track the objects of one video, as `lift track` does.
 
@@ -62,7 +63,7 @@ def track(
         work_dir: Keeps the stages' results here, so that later calls redo only what has changed.
         device: Where networks run: "auto", "cpu", "cuda", "cuda:N" or "mps".
         count: At most this many individuals in the whole video. Extra boxes are rejected.
-        detector: A Hugging Face name, a folder or an .onnx file, as for `--detector`. Or a
+        detector: "moving", or a name, a folder or a file, as for `--detector`. Or a
             function from a BGR image to rows of `x1, y1, x2, y2[, score[, class]]`, to
             `supervision.Detections` or to an Ultralytics result.
         join: The input is a folder or a list of paths, whose files are one recording. Give it as
@@ -71,6 +72,8 @@ def track(
             By default a video's own creation time, if it has one.
         first: Track only from this frame on. It is numbered as the result's `frame` is.
         last: Track only up to this frame.
+        examples: A file with the boxes or points of every object in a few frames. lift learns to
+            find more like them.
 
     Returns:
         A row for each tracked box, by frame and then id: `frame` (numbered as in the input),
@@ -106,8 +109,12 @@ def track(
         assignments.append(text_assignment("detector.model", fspath(detector)))
     elif not (detector is None or function):
         raise LiftError(f"detector is {detector!r:.40}. Give a name, a path or a function.")
+    if isinstance(examples, str | PathLike):
+        assignments.append(text_assignment("detector.examples", fspath(examples)))
+    elif examples is not None:
+        raise LiftError(f"examples is {examples!r:.40}. Give the path of a file.")
     settings = load_settings(Path(config) if isinstance(config, PathLike) else config, assignments)
-    detects = bool(function or settings.detector.model)
+    detects = bool(function or settings.detector.model or settings.detector.examples)
     sequence = requested_sequence(
         detections, frames, fps, settings.input, detects, join, start, first, last
     )
@@ -123,6 +130,7 @@ def track(
         run = Run(context, settings, answers_within(answers, sequence))
         associate(run)
         parts = [(part.tracks, part.added) for part in run.parts()]
+    sequence = run.context.sequence
     tracks = Tracks.concatenate([tracks for tracks, _ in parts])
     table = pd.DataFrame(
         {

@@ -71,7 +71,8 @@ def run_batch(
     if first and last and first > last:
         raise click.UsageError(f"--first {first} is after --last {last}. Give them in order.")
     with showing_progress(quiet) as display:
-        detects = bool(request["settings"].detector.model)
+        detector = request["settings"].detector
+        detects = bool(detector.model or detector.examples)
         inputs = requested_inputs(
             list(paths), detections, fps, detects, join=join, start=start, first=first, last=last
         )

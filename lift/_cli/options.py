@@ -65,6 +65,7 @@ _VALUES = {
     "model": "costs.model",
     "stride": "input.stride",
     "detector": "detector.model",
+    "examples": "detector.examples",
     "count": "link.count",
 }
 _SHORTHANDS = {
@@ -77,7 +78,14 @@ _SHORTHANDS = {
     "detector": click.option(
         "--detector",
         metavar="NAME",
-        help="Your own detector: a Hugging Face name, a folder or an .onnx file.",
+        help="`moving` for whatever moves before a fixed camera; or a detector that lift has "
+        "taught, a Hugging Face name, a folder or an .onnx file.",
+    ),
+    "examples": click.option(
+        "--examples",
+        type=PATH,
+        metavar="FILE",
+        help="Boxes or points of every object in a few frames: find more like them.",
     ),
     "no_images": click.option(
         "--no-images", is_flag=True, help="Use boxes alone, even where there are frames."

@@ -7,12 +7,20 @@ from pathlib import Path
 from lift._config.detector import DetectorSettings
 from lift._detect import imagenet
 from lift._detect.detector import DETR_WEIGHTS, Detector, Detr, FasterRcnn
+from lift._detect.student.model import Student
 from lift._detect.tiles import TILE_SIZE
 from lift._detect.user_models import Exported, OwnDetr, Pretrained
 from lift._errors import LiftError
 from lift._io.weights.hub import names_repository
 from lift._io.weights.onnx_file import is_onnx
-from lift._io.weights.pretrained import CONFIG, PROCESSOR, WEIGHTS, model_folder, read_config
+from lift._io.weights.pretrained import (
+    CONFIG,
+    PROCESSOR,
+    WEIGHTS,
+    model_folder,
+    padded_extent,
+    read_config,
+)
 
 _PICKLED = (".pt", ".pth", ".ckpt", ".bin", ".pkl", ".torchscript")
 _SETTING = "--detector"
@@ -28,26 +36,28 @@ _DETR_INPUT = {
 def choose_detector(settings: DetectorSettings) -> Detector:
     size, full = settings.size, settings.precision == "full"
     if settings.model:
-        return _named(settings.model, size, full)
+        return _named(settings, size, full)
     if settings.network == "detr":
         return Detr(settings.checkpoint, size or TILE_SIZE, full)
     return FasterRcnn(settings.checkpoint, size or 800)
 
 
-def _named(model: str, size: int | None, full_precision: bool) -> Detector:
-    path = Path(model)
+def _named(settings: DetectorSettings, size: int | None, full_precision: bool) -> Detector:
+    model, path = settings.model, Path(settings.model)
     if model == DETR_WEIGHTS:
         return Detr("", size or TILE_SIZE, full_precision)
     if os.path.isdir(path) or names_repository(model, Path()):  # noqa: PTH112  (never raises)
         return _of_transformers(model, size, full_precision)
     if is_onnx(path):
-        return Exported(path, size)
+        return Exported(path, size, settings.normalise)
+    if path.suffix == ".safetensors" and os.access(path, os.F_OK):
+        return Student.read(path)
     if path.suffix.lower() in _PICKLED:
         raise _pickled(path)
     fault = "this is no detector" if os.access(path, os.F_OK) else "there is no such file or folder"
     raise LiftError(
-        f"{path}: {fault}. Give {_SETTING} an .onnx file, a folder that transformers saved, or a "
-        "Hugging Face repository, written owner/name."
+        f"{path}: {fault}. Give {_SETTING} an .onnx file, a folder that transformers saved, a "
+        "Hugging Face repository, written owner/name, a detector that lift has taught, or `moving`."
     )
 
 
@@ -55,6 +65,7 @@ def _of_transformers(model: str, size: int | None, full_precision: bool) -> Dete
     folder = model_folder(model, (CONFIG, PROCESSOR, WEIGHTS), _SETTING)
     config, processor = read_config(folder / CONFIG), read_config(folder / PROCESSOR)
     usual = all(processor.get(key, value) == value for key, value in _DETR_INPUT.items())
+    usual &= padded_extent(processor) is None  # its boxes would count in the padding too
     if config.get("model_type") == "detr" and usual and (folder / WEIGHTS).is_file():
         return OwnDetr(str(folder.absolute()), size or TILE_SIZE, full_precision)
     return Pretrained(folder, size)

@@ -29,6 +29,8 @@ class Detector(ABC):
     """False if its result depends on the image alone, and not on the boxes to verify."""
     serial: ClassVar[bool] = False
     """True if it must run on one frame at a time, on the caller's own thread and process."""
+    calibrated: ClassVar[bool] = False
+    """True if a score of 0.5 already means doubtful."""
     lists_classes: ClassVar[bool] = True
     """False if `class_names` holds only the classes that it has found so far."""
 

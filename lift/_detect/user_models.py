@@ -70,11 +70,12 @@ class Exported(Detector):
 
     path: Path
     size: int | None
+    normalise: str = "auto"
 
     def identity(self) -> tuple[object, ...]:
         layout = self._layout
         size = None if layout.fixed else self.size
-        return "onnx", layout.file.digest(), layout.outside_settings(), size
+        return "onnx", layout.file.digest(), layout.outside_settings(), size, self.normalise
 
     def class_names(self) -> dict[int, str]:
         return self._layout.class_names()
@@ -98,7 +99,7 @@ class Exported(Detector):
     def _layout(self) -> "Layout":
         from lift._detect.networks.exported.recognise import recognise
 
-        return recognise(read_onnx(self.path), self.size)
+        return recognise(read_onnx(self.path), self.size, self.normalise)
 
 
 def _configured_names(folder: Path) -> dict[int, str]:

@@ -8,11 +8,11 @@ import numpy as np
 
 from lift._boxes import centres
 from lift._data import Array, Detections, Frames, Scene
+from lift._detect.background import median_image, same_view
 from lift._features.crops import CropShape, cut, pixel_scale, stretched
 from lift._features.motion.gaps import rows_in_frames
 
 _BACKGROUND_FRAMES = 9
-_STILL = 0.5  # edges change by about 0.2 of themselves before a fixed camera, and else by 1
 _MOST_COVERED = 0.15  # of the boxes, behind which the background is seldom seen
 _SURELY_BEHIND, _SURELY_AHEAD = 12, 32  # differences from the background
 _SIDE = 64  # pixels of the square in which an animal is found
@@ -94,12 +94,6 @@ class Backdrop:
         )
 
 
-def median_image(images: list[Array]) -> Array:
-    stack = np.stack(images)
-    stack.partition(len(stack) // 2, axis=0)
-    return stack[len(stack) // 2].copy()
-
-
 def _covered_share(detections: Detections, frames: Array) -> float:
     """Of the boxes in these frames: those whose middle lies in a box in most of them."""
     rows, samples = rows_in_frames(detections.frames, frames)
@@ -109,14 +103,6 @@ def _covered_share(detections: Detections, frames: Array) -> float:
         apart = np.abs(centres(boxes)[:, None] - centres(others))
         covered += (apart < others[:, 2:] / 2).all(2).any(1)
     return float((covered > len(frames) / 2).sum() / max(len(rows), 1))
-
-
-def same_view(first: Array, second: Array) -> bool:
-    """Whether most of one image's edges are in the same places in the other."""
-    small = (cv2.resize(i, (160, 120), interpolation=cv2.INTER_AREA) for i in (first, second))
-    before, after = (image.astype("f4") - cv2.blur(image, (15, 15)) for image in small)
-    edges, change = np.abs(before).max(2), np.abs(after - before).max(2)
-    return bool(np.median((change / (edges + 1))[edges >= np.quantile(edges, 0.8)]) < _STILL)
 
 
 def _without_boxes(image: Array, scene: Scene, boxes: Array) -> Array:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lift._config import keys
+from lift._config.detector import MOVING
 from lift._config.keys import Given
 from lift._config.settings import Settings
 from lift._config.stages import USUAL_HORIZON
@@ -179,6 +180,8 @@ def _located(key: str, value: Any, folder: Path) -> Any:
         return None if is_path else value
     if key == "costs.model" and str(value) == GENERATED.stem and not (folder / value).is_file():
         return str(GENERATED)
+    if key == "detector.model" and value == MOVING:
+        return value
     if not is_path and isinstance(value, str) and names_repository(value, folder):
         return value
     # Path.expanduser raises for a name that merely begins with a tilde.

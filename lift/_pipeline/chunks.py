@@ -14,12 +14,12 @@ from lift._features.camera.meter import MotionMeter, unknown_measures
 from lift._features.crops import CropShape, cut, half_size_suffices
 from lift._features.foreground import Backdrop
 from lift._io.files.store import Store, digest
-from lift._pipeline.context import Context, frames_key
+from lift._pipeline.context import Context, chunk_frames, frames_key
 
 if TYPE_CHECKING:
     from lift._features.appearance.embedder import Embedder
 
-_FRAMES = 200  # a chunk: the most work that a stopped run loses
+_FRAMES = 200  # in a chunk, at least
 _BACKDROP_SECONDS, _BACKDROPS = 600, 24  # that one serves at least, and how many there may be
 
 
@@ -89,17 +89,15 @@ def plan_chunks(
     half = half_size_suffices(scene, detections.boxes[crops])
     wanted = np.zeros(len(detections), bool)
     wanted[crops] = True
-    chunks, backdrop = [], None
-    span = _FRAMES * int(
-        np.ceil(max(_BACKDROP_SECONDS * scene.fps, scene.length / _BACKDROPS) / _FRAMES)
-    )
-    for first in range(1, scene.length + 1, _FRAMES):
+    chunks, backdrop, size = [], None, chunk_frames(scene, _FRAMES)
+    span = size * int(np.ceil(max(_BACKDROP_SECONDS * scene.fps, scene.length / _BACKDROPS) / size))
+    for first in range(1, scene.length + 1, size):
         if network and network.isolates and (first - 1) % span == 0:
             used = scene, detections, range(first, min(first + span, scene.length + 1)), half
             inputs = frames_key(images), scene, detections, first, span, half
             found = context.store.cached("features", inputs, partial(Backdrop.of, images, *used))
             backdrop = digest(found), found
-        last = min(first + _FRAMES - 1, scene.length)
+        last = min(first + size - 1, scene.length)
         rows = slice(*np.searchsorted(detections.frames, [first - 1, last + 1]))
         frames = detections.frames[rows]
         boxes = (frames, detections.boxes[rows], wanted[rows] & (frames >= first))

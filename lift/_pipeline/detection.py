@@ -1,4 +1,4 @@
-"""The stages that use the detector: finding boxes, checking the user's, and extending tracks."""
+"""The stages that use the detector: checking the user's boxes, and extending tracks."""
 
 import logging
 from dataclasses import replace
@@ -26,12 +26,6 @@ from lift._postprocess.timeline import within_shots
 _MIN_REFINED = 0.5  # as in the paper
 _SUSPICIOUS_SHARE = 0.1  # if fewer boxes are confirmed, the classes are probably wrong
 _log = logging.getLogger("lift")
-
-
-def detect(context: Context, settings: DetectorSettings) -> Detections:
-    """The objects of the chosen classes. A score of 0.5 is doubtful, whichever network gave it."""
-    found = boxes_throughout(context, DetectorPass(context, settings), settings)
-    return found.take(found.scores >= settings.min_score)
 
 
 def refine(context: Context, detections: Detections, settings: DetectorSettings) -> Detections:

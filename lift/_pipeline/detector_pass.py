@@ -78,7 +78,11 @@ class DetectorPass:
             self._calibration = Calibration.of(seen)
         if (classes := kept_classes(self.detector, self._settings)) is not None:
             seen = seen.take(np.isin(seen.classes, classes))
-        return replace(seen, scores=self._calibration(seen.scores))
+        return (
+            seen
+            if self.detector.calibrated
+            else replace(seen, scores=self._calibration(seen.scores))
+        )
 
     def _cached_or_computed(self, numbers: Array, later: float) -> Iterator[tuple[int, _Findings]]:
         """Each frame's number and findings, the cached ones first."""

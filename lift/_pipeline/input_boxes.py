@@ -4,13 +4,15 @@ import logging
 
 from lift._config.settings import Settings
 from lift._data import Detections
+from lift._detect.student.model import Student
 from lift._errors import LiftError
 from lift._pipeline.context import Context
 
 _log = logging.getLogger("lift")
 
 
-def given_or_detected(context: Context, settings: Settings) -> Detections:
+def given_or_detected(context: Context, settings: Settings) -> tuple[Detections, Student | None]:
+    """The boxes, and the student if one was taught to find them."""
     sequence, has_frames = context.sequence, context.sequence.frames is not None
     if sequence.detections is not None and not (settings.detector.refine and has_frames):
         extends = has_frames and (settings.visual.interpolate or settings.visual.extrapolate)
@@ -20,14 +22,15 @@ def given_or_detected(context: Context, settings: Settings) -> Detections:
                 "the video or the folder of images alone",
                 sequence.name,
             )
-        return sequence.detections
+        return sequence.detections, None
     if not settings.images:
         raise LiftError(
             f"{sequence.name}: there are no detections, and --no-images forbids finding them. "
             "Give --detections FILE."
         )
-    from lift._pipeline.detection import detect, refine  # imports OpenCV
+    from lift._pipeline.detection import refine  # these import OpenCV
+    from lift._pipeline.finding import find_objects
 
     if sequence.detections is None:
-        return detect(context, settings.detector)
-    return refine(context, sequence.detections, settings.detector)
+        return find_objects(context, settings)
+    return refine(context, sequence.detections, settings.detector), None

@@ -40,11 +40,18 @@ def keyframes(scene: Scene, step: int) -> Array:
 
 
 def boxes_throughout(
-    context: Context, detector_pass: DetectorPass, settings: DetectorSettings
+    context: Context,
+    detector_pass: DetectorPass,
+    settings: DetectorSettings,
+    frames: range | None = None,
 ) -> Detections:
     """The detector's boxes, and those carried through the frames between, faint ones included."""
     scene = context.sequence.scene
     numbers, adapts = keyframes(scene, settings.step or usual_step(scene)), settings.step is None
+    if frames is not None:
+        numbers = np.union1d(
+            numbers[(numbers > frames[0]) & (numbers < frames[-1])], [frames[0], frames[-1]]
+        )
     spans = np.column_stack([numbers[:-1], numbers[1:]])
     seen, result = no_findings(), DetectionBuffer()
     while len(numbers):

@@ -12,6 +12,7 @@ from lift._config.settings import Settings
 from lift._constraints import Constraints
 from lift._costs.network import Model
 from lift._data import Tracks
+from lift._detect.student.model import Student
 from lift._features.motion.gaps import counted_from_one
 from lift._ldp.method import Solver
 from lift._pipeline.association import Association, Associator
@@ -35,10 +36,16 @@ class Run:
     def __init__(
         self, context: Context, settings: Settings, constraints: Constraints | None = None
     ):
+        if settings.detector.is_taught and context.sequence.detections is not None:
+            if context.sequence.frames is not None:
+                _log.info("%s: finding the objects anew, without its boxes", context.sequence.name)
+            bare = replace(context.sequence, detections=None, class_names={}, points=False)
+            context = replace(context, sequence=bare)
         if not settings.images and context.sequence.detections is not None:
             context = replace(context, sequence=replace(context.sequence, frames=None))
         self.context, self.settings, self.constraints = context, settings, constraints
         self.stopwatch = Stopwatch()
+        self._student: Student | None = None
         self.solver = Solver(
             settings.solver.method, settings.solver.backend, settings.solver.time_limit
         )
@@ -46,6 +53,12 @@ class Run:
     @property
     def boxes(self) -> KeptBoxes:
         return self._filtered[0]
+
+    @property
+    def student(self) -> Student | None:
+        """The detector that this video has taught, if any."""
+        _ = self._filtered
+        return self._student
 
     @property
     def time_base(self) -> TimeBase:
@@ -103,12 +116,16 @@ class Run:
         sequence = self.context.sequence
         if sequence.detections is not None:
             return sequence.class_names
+        if self.settings.detector.is_taught and self.student:
+            return self.student.class_names()
         return detector_of(self.context, self.settings.detector).class_names()
 
     @cached_property
     def _filtered(self) -> tuple[KeptBoxes, TimeBase]:
         with self.stopwatch("detect"):
-            found = given_or_detected(self.context, self.settings)
+            found, self._student = given_or_detected(self.context, self.settings)
+        if self.settings.detector.is_taught:
+            self.context = replace(self.context, detector=self._student)
         with self.stopwatch("filter"):
             return filter_boxes(self.context, found, self.settings)
 

@@ -95,7 +95,8 @@ def _from_frames(
     def compute() -> tuple[Appearance, Array, Array]:
         context.progress("features", 0, scene.length)
         measures, readable = [unknown_measures(1)], [np.ones(1, bool)]
-        for chunk, part in zip(chunks, context.spread(scan_for_motion, chunks), strict=True):
+        spread = context.spread_networks if network and len(chunks) > 2 else context.spread
+        for chunk, part in zip(chunks, spread(scan_for_motion, chunks), strict=True):
             measures.append(part.measures)
             readable.append(part.readable)
             context.progress("features", chunk.last, scene.length)

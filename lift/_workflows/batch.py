@@ -49,6 +49,11 @@ def track_all(
     `jobs` is the number of processes, or None to choose it. `finished` is told of each outcome as
     it comes; those returned are in the order of `inputs`.
     """
+    if settings.detector.examples and len(inputs) > 1:
+        raise LiftError(
+            f"--examples are drawn on one video, and there are {len(inputs)}. Track that one, "
+            "and then give the others --detector OUT/<sequence>.detector.safetensors."
+        )
     answers = constraints_by_sequence(constraints, [item.name for item in inputs])
     work_dir = work_dir or out / ".work"
     requests = [
@@ -64,7 +69,9 @@ def track_all(
         for path in (i.detections, i.frames, i.ground_truth)
     ]
     outputs = [path for request in requests for path in request.outputs]
-    refuse_overwriting(outputs, [*sources, constraints, settings.costs.model])
+    refuse_overwriting(
+        outputs, [*sources, constraints, settings.costs.model, settings.detector.examples]
+    )
 
     outcomes = {}
     with closing(_dispatch(requests, jobs, scheduler, watch)) as results:

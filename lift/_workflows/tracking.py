@@ -81,6 +81,9 @@ def _track(request: Request, progress: Progress, spreads: Spreads) -> Outcome:
 
     if files.problem in request.outputs:  # first, since a hard problem is the reason to export it
         write_problem(files.problem, run.associator.problem())
+    if run.student:
+        make_folder(request.out)
+        run.student.write(files.detector)
     if files.tracks not in request.outputs:
         return Outcome(sequence.name, counts=_stage_counts(run, request.until))
     associate(run)

@@ -11,6 +11,7 @@ from scripts.benchmark.ablations.horizon import horizon_table
 from scripts.benchmark.ablations.keyframes import keyframes_table
 from scripts.benchmark.ablations.objects import objects_table
 from scripts.benchmark.ablations.questions import questions_table
+from scripts.benchmark.ablations.returns import returns_table
 from scripts.benchmark.ablations.short_windows import short_windows_table
 from scripts.benchmark.accuracy import (
     accuracy_table,
@@ -26,6 +27,7 @@ from scripts.benchmark.easy.table import easy_table
 from scripts.benchmark.page import fill, keep, kept, markdown
 from scripts.benchmark.peers import rivals_table
 from scripts.benchmark.tables import TABLES
+from scripts.benchmark.teaching import examples_table, moving_table, student_table
 from scripts.benchmark.timing.release import release_table
 from scripts.benchmark.timing.runtimes import runtimes_table
 from scripts.benchmark.timing.scale import scale_table
@@ -42,6 +44,10 @@ PARTS = {
     "gaps": gaps_table,
     "easy": easy_table,
     "animals": animals_table,
+    "returns": returns_table,
+    "student": student_table,
+    "examples": examples_table,
+    "moving": moving_table,
     "objects": objects_table,
     "horizon": horizon_table,
     **{name: partial(variants_table, rows) for name, rows in TABLES.items()},

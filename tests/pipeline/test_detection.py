@@ -23,7 +23,8 @@ from lift._io.files.store import Store
 from lift._io.sequences.sequence import Sequence
 from lift._pipeline import detector_pass, keyframes
 from lift._pipeline.context import Context
-from lift._pipeline.detection import VisualExtension, detect, refine
+from lift._pipeline.detection import VisualExtension, refine
+from lift._pipeline.finding import detect
 
 SETTINGS = DetectorSettings()
 
@@ -222,7 +223,7 @@ def test_a_cached_run_does_not_import_torch(context, looked):
     script = """
 import pickle, sys
 sys.path.append(sys.argv[1])
-from lift._pipeline.detection import detect
+from lift._pipeline.finding import detect
 context, settings = pickle.load(sys.stdin.buffer)
 found = detect(context, settings)
 print(len(found), "torch" in sys.modules)

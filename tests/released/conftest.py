@@ -7,7 +7,6 @@ They run against any other copy of lift too:
 
 import json
 from importlib.metadata import entry_points
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -32,11 +31,6 @@ def run(program):
         return result.stdout
 
     return succeed
-
-
-@pytest.fixture(scope="session")
-def stored():
-    return Path(__file__).parents[1] / "stored"
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from transformers import DetrForObjectDetection
 from lift._data import Array
 from lift._detect import imagenet
 from lift._detect.networks.framing import Answer, query_answer, scaled
-from lift._detect.networks.pretrained import read_model
+from lift._detect.networks.pretrained import if_downloaded, read_model
 from lift._errors import LiftError
 from lift._torch import fast_bfloat16
 
@@ -72,8 +72,7 @@ def _read(folder: Path) -> DetrForObjectDetection:
     except (OSError, ValueError, RuntimeError, SafetensorError) as error:
         raise LiftError(
             f"{folder}: this is not a whole DETR model. Set detector.checkpoint to a folder with "
-            "its config.json and model.safetensors, or delete this folder if it is a damaged "
-            "download."
+            f"its config.json and model.safetensors.{if_downloaded(folder)}"
         ) from error
 
 

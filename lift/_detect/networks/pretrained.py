@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from transformers import AutoImageProcessor, AutoModelForObjectDetection
+from transformers import AutoConfig, AutoImageProcessor, AutoModelForObjectDetection
 from transformers.utils import logging as transformers_logging
 
 from lift._boxes import from_corners
@@ -12,6 +12,7 @@ from lift._data import Array
 from lift._detect.findings import MIN_SCORE
 from lift._detect.networks.framing import Answer
 from lift._errors import LiftError
+from lift._io.weights.pretrained import CONFIG, PROCESSOR, padded_extent, read_config
 
 _SAFELY = {"local_files_only": True, "trust_remote_code": False}
 
@@ -23,7 +24,11 @@ class PretrainedNetwork:
         self._folder, self._device = folder, device
         model, self._processor = _read(folder)
         self._model = model.eval().to(device)
-        self._options = {"size": _resized(dict(self._processor.size), size)} if size else {}
+        self._padded = padded_extent(read_config(folder / PROCESSOR)) is not None
+        lengths = ("size", "pad_size")[: 1 + self._padded] if size else ()
+        self._options = {
+            name: _resized(dict(getattr(self._processor, name)), size or 0) for name in lengths
+        }
 
     @torch.inference_mode()
     def __call__(self, rgb: Array) -> Answer:
@@ -31,9 +36,17 @@ class PretrainedNetwork:
             inputs = self._processor(
                 images=rgb, input_data_format="channels_last", return_tensors="pt", **self._options
             )
+            extent = torch.tensor(rgb.shape[:2])
+            if self._padded:  # it was trained on boxes that count in the padded image
+                mask = inputs["pixel_mask"][0]
+                extent = (
+                    extent
+                    * torch.tensor(mask.shape)
+                    / torch.stack([mask[:, 0].sum(), mask[0].sum()])
+                )
             outputs = self._model(**inputs.to(self._device))
             (found,) = self._processor.post_process_object_detection(
-                outputs, threshold=MIN_SCORE, target_sizes=[rgb.shape[:2]]
+                outputs, threshold=MIN_SCORE, target_sizes=[extent.tolist()]
             )
             corners, scores, classes = (
                 found[name].cpu().numpy() for name in ("boxes", "scores", "labels")
@@ -53,6 +66,7 @@ def read_model(kind: Any, folder: Path) -> Any:
     transformers_logging.disable_progress_bar()
     model, report = kind.from_pretrained(
         folder,
+        config=_with_backbone_config(folder),
         dtype=torch.float32,
         use_safetensors=True,
         output_loading_info=True,
@@ -65,6 +79,20 @@ def read_model(kind: Any, folder: Path) -> Any:
     return model
 
 
+def _with_backbone_config(folder: Path) -> Any:
+    """The configuration, if it only names a backbone of timm's; transformers would ask the hub."""
+    config = read_config(folder / CONFIG)
+    named = config.get("backbone") and config.get("use_timm_backbone", True)
+    if not (named and config.get("backbone_kwargs")) or config.get("backbone_config"):
+        return None
+    options = dict(config.pop("backbone_kwargs"))
+    options["num_channels"] = options.pop("in_chans", config.get("num_channels", 3))
+    options |= {"backbone": config.pop("backbone"), "use_pretrained_backbone": False}
+    return AutoConfig.for_model(
+        **config | {"backbone_config": {"model_type": "timm_backbone", **options}}
+    )
+
+
 def _read(folder: Path) -> tuple[Any, Any]:
     try:
         model = read_model(AutoModelForObjectDetection, folder)
@@ -73,8 +101,13 @@ def _read(folder: Path) -> tuple[Any, Any]:
         raise LiftError(
             f"{folder}: transformers cannot load this as an object detector "
             f"({_first_line(error)}). Give --detector a model for AutoModelForObjectDetection that "
-            "needs no code of its own, or delete this folder if it is a damaged download."
+            f"needs no code of its own.{if_downloaded(folder)}"
         ) from error
+
+
+def if_downloaded(folder: Path) -> str:
+    """Advice that suits only the hub's cache. A user's own folder may be their only copy."""
+    return " If the download is damaged, delete this folder." * (folder.parent.name == "snapshots")
 
 
 def _resized(lengths: dict[str, int | None], size: int) -> dict[str, int]:

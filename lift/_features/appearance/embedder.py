@@ -11,9 +11,9 @@ import torch
 from lift._config.features import ReidSettings
 from lift._data import Array
 from lift._detect import imagenet
+from lift._detect.networks.resnet import ResNet
 from lift._errors import LiftError
 from lift._features.appearance.colour import colour_histograms
-from lift._features.appearance.resnet import StripedResNet
 from lift._io.weights.networks import read_network
 from lift._io.weights.onnx_file import is_onnx, read_onnx
 from lift._io.weights.onnx_session import OnnxSession
@@ -104,7 +104,7 @@ class _Network:
             return network
         dtype = torch.bfloat16 if fast_bfloat16(self._device) else torch.float32
         try:
-            return StripedResNet(network, settings.stages, dtype)
+            return ResNet(network, settings.stages, dtype).stripes
         except (KeyError, RuntimeError) as error:
             raise LiftError(
                 f"{self._path}: these are not the weights of a ResNet as timm and torchvision "

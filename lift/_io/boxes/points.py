@@ -30,7 +30,7 @@ def with_point_sizes(table: Table, side: float | None) -> Table:
     depths = columns.get("pz", np.zeros(0))
     if len(np.unique(depths[np.isfinite(depths)])) > 1:
         _log.warning("%s: the points have a depth, which is ignored", table.source)
-    sides = np.full(len(table.places), side) if side else _stated_sides(columns)
+    sides = np.full(len(table.places), side) if side else stated_sides(columns)
     if sides is None:
         side = guessed_side(columns["frame"], np.column_stack([columns["px"], columns["py"]]))
         sides = np.full(len(table.places), side)
@@ -43,7 +43,7 @@ def with_point_sizes(table: Table, side: float | None) -> Table:
     return replace(table, columns=columns | boxes, points=True)
 
 
-def _stated_sides(columns: Arrays) -> Array | None:
+def stated_sides(columns: Arrays) -> Array | None:
     """A point whose size is missing gets the usual one."""
     for role in _SIDE_OF.keys() & columns.keys():
         sides = _SIDE_OF[role](columns[role].clip(0, limits.COORDINATE)).round(4)

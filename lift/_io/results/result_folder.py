@@ -30,6 +30,10 @@ class ResultFiles:
         return self.folder / f"{self.name}.problem.json"
 
     @property
+    def detector(self) -> Path:
+        return self.folder / f"{self.name}.detector.safetensors"
+
+    @property
     def video(self) -> Path:
         return self.folder / f"{self.name}.mp4"
 

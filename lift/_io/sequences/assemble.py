@@ -39,7 +39,7 @@ def assemble(
     if size is None and table and table.normalised:
         size = USUAL_SIZE
         _log.warning("%s: assuming 1920x1080 pixels; --set input.image_size=[W,H] if not", name)
-    found = _detections(table, settings, size) if table else None
+    found = usable_detections(table, settings, size) if table else None
     shift, stride, offset, image_frames = _numbering(name, table, footage, settings)
     last_box = 0
     if table and found is not None:
@@ -107,7 +107,9 @@ def _numbering(
     return shift, stride, offset, image_frames
 
 
-def _detections(table: Table, settings: InputSettings, size: tuple[int, int] | None) -> Detections:
+def usable_detections(
+    table: Table, settings: InputSettings, size: tuple[int, int] | None
+) -> Detections:
     """Usable boxes in pixels, in an order that does not depend on the order of the rows."""
     # A long table is the peak of a run's memory. So nothing here copies the boxes a second time.
     checks.check_frames(table)

@@ -10,6 +10,7 @@ import numpy as np
 from lift._data import Array, Arrays
 from lift._errors import LiftError
 from lift._io.weights.onnx_file import OnnxFile
+from lift._text import say_device
 
 _CPU, _CUDA = "CPUExecutionProvider", "CUDAExecutionProvider"
 _FATAL_ONLY = 4  # the runtime would print each error as well as raise it
@@ -26,7 +27,16 @@ def open_session(model: Path | bytes, device: str = "cpu") -> Any:
     options.intra_op_num_threads = options.inter_op_num_threads = 1  # a shared sum rounds apart
     options.log_severity_level = _FATAL_ONLY
     providers = _providers(device, onnxruntime.get_available_providers())
-    return onnxruntime.InferenceSession(model, options, providers)
+    session = onnxruntime.InferenceSession(model, options, providers)
+    # Where CUDA's libraries are missing, the runtime lists it all the same and then falls back.
+    on_gpu = _CUDA in session.get_providers()
+    if not on_gpu and device not in ("auto", "cpu"):
+        _log.warning(
+            "--device %s: ONNX Runtime cannot use it, so ONNX files run on the CPU. For CUDA, "
+            "install onnxruntime-gpu in place of onnxruntime, with the CUDA that it names",
+            device,
+        )
+    return session
 
 
 class OnnxSession:
@@ -36,6 +46,7 @@ class OnnxSession:
         self._file = file
         try:
             self._session = open_session(file.path, device)
+            say_device("cuda" if _CUDA in self._session.get_providers() else "cpu")
         except Exception as error:  # the runtime's errors share no narrower base class
             raise self._failure("ONNX Runtime cannot load it", error) from error
 
@@ -88,10 +99,4 @@ def _providers(device: str, available: list[str]) -> list[Any]:
     kind, _, number = device.partition(":")
     if kind in ("auto", "cuda") and _CUDA in available:
         return [(_CUDA, {"device_id": number or "0"}), _CPU]
-    if kind not in ("auto", "cpu"):
-        _log.warning(
-            "--device %s: this ONNX Runtime cannot use it, so ONNX files run on the CPU. For CUDA, "
-            "install onnxruntime-gpu in place of onnxruntime",
-            device,
-        )
     return [_CPU]

@@ -44,3 +44,11 @@ def read_config(path: Path) -> dict[str, Any]:
     except (OSError, ValueError, RecursionError) as error:
         raise LiftError(f"{path}: cannot read it as JSON ({error}). Save it again.") from error
     return config if isinstance(config, dict) else {}
+
+
+def padded_extent(processor: dict[str, Any]) -> tuple[int, int] | None:
+    """The width and height to which a processor pads every image, at the right and below."""
+    match processor.get("pad_size"):
+        case {"width": int(width), "height": int(height)} if processor.get("do_pad", True):
+            return width, height
+    return None

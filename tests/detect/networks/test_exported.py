@@ -216,13 +216,12 @@ def test_another_export_of_transformers_needs_its_settings_beside_it(path, fed):
     ("outputs", "metadata"),
     [
         ({"output0": np.zeros((1, 1000))}, FISH),
-        ({"output0": np.zeros((1, 7, 84))}, FISH | {"task": "obb"}),
         ({"output0": np.zeros((1, 9, 84))}, FISH),
         ({"output0": np.full((1, 17, 96), -3.0)}, {}),
         ({"output": np.zeros((1, 84, 85))}, {}),
         ({"dets": np.zeros((1, 9, 5)), "labels": np.zeros((1, 9), int)}, {}),
     ],
-    ids=["classifier", "rotated", "other classes", "features", "yolox", "mmdetection"],
+    ids=["classifier", "other classes", "features", "yolox", "mmdetection"],
 )
 def test_an_unknown_layout_is_shown(path, outputs, metadata):
     with pytest.raises(LiftError, match="no detector, or lift does not know") as caught:
@@ -231,6 +230,41 @@ def test_an_unknown_layout_is_shown(path, outputs, metadata):
     for name, output in outputs.items():
         assert f"{name!r} " in str(caught.value)
         assert str(list(output.shape)) in str(caught.value)
+
+
+def test_oriented_boxes_are_refused_by_name(path):
+    with pytest.raises(LiftError, match="oriented boxes"):
+        found(write_fixed(path, {"output0": np.zeros((1, 7, 84))}, metadata=FISH | {"task": "obb"}))
+
+
+def test_a_setting_gives_imagenets_colours_to_rt_detrs_layout(path, fed):
+    outputs = {"labels": [[0]], "boxes": [[[0.0, 0, 9, 9]]], "scores": [[0.9]]}
+    found(write_fixed(path, outputs, more=[SIZES]), normalise="imagenet")
+    np.testing.assert_allclose(fed[-1]["images"].mean(axis=(0, 2, 3)), NORMALISED, atol=1e-3)
+    assert detector(path).identity() != detector(path, normalise="imagenet").identity()
+
+
+def test_a_model_that_was_trained_on_padded_images_gets_them(path, fed):
+    mask = port("pixel_mask", "int64", [1, "h", "w"])
+    write_fixed(path, detr(3), (1, 3, "h", "w"), more=[mask])
+    processor = {
+        "size": {"max_height": 64, "max_width": 64},
+        "pad_size": {"height": 64, "width": 64},
+    }
+    path.with_name("preprocessor_config.json").write_text(json.dumps(processor))
+    assert found(path) == [[32, 32, 32, 64, 0.75, 1]]  # shares of a square of 128 pixels
+    assert fed[-1]["pixel_mask"][0].sum(0).tolist() == [48] * 64
+    assert not fed[-1]["images"][:, :, 48:].any()
+
+
+def test_a_gpu_that_the_runtime_lists_but_cannot_use_is_reported(path, monkeypatch, caplog):
+    import onnxruntime
+
+    real, both = onnxruntime.InferenceSession, ["CUDAExecutionProvider", "CPUExecutionProvider"]
+    monkeypatch.setattr(onnxruntime, "get_available_providers", lambda: both)
+    monkeypatch.setattr(onnxruntime, "InferenceSession", lambda m, o, _: real(m, o, both[1:]))
+    detector(write_fixed(path, detr(3))).load("cuda")
+    assert "--device cuda: ONNX Runtime cannot use it" in caplog.text
 
 
 def test_the_command_shows_what_a_file_that_is_no_detector_holds(lift, path, tmp_path):

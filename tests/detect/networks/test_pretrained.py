@@ -179,3 +179,44 @@ def test_what_is_no_whole_detector_is_refused(folder, change, reason):
     (folder / "config.json").write_text(json.dumps(config | change))
     with pytest.raises(LiftError, match=f"cannot load this as an object detector .*{reason}"):
         detector(folder).load("cpu")
+
+
+@pytest.mark.parametrize("size", [None, 128])
+def test_the_boxes_of_a_model_that_pads_count_in_the_padded_image(tmp_path, size):
+    def padded(side=64):
+        fitted, square = {"max_height": side, "max_width": side}, {"height": side, "width": side}
+        return detr()[0], transformers.DetrImageProcessor(size=fitted, pad_size=square)
+
+    image = IMAGE[:60]
+    seen = detector(saved(padded, tmp_path), size=size).load("cpu")(image, NO_BOXES)
+    model = transformers.AutoModelForObjectDetection.from_pretrained(tmp_path).eval()
+    processor = padded(size or 64)[1]
+    with torch.inference_mode():
+        outputs = model(**processor(Image.fromarray(image[..., ::-1]), return_tensors="pt"))
+    (own,) = processor.post_process_object_detection(outputs, 0.05, [(120, 120)])
+    assert len(seen) > 0
+    np.testing.assert_allclose(
+        seen.boxes[:, :2] + seen.boxes[:, 2:], own["boxes"][:, 2:], atol=1e-3
+    )
+
+
+def test_a_folder_from_transformers_4_loads_without_the_hub(tmp_path, monkeypatch):
+    def with_timm():
+        options = detr()[0].to_dict() | {"backbone_config": None, "backbone": "resnet10t"}
+        return transformers.DetrConfig(**options), detr()[1]
+
+    expected = detector(saved(with_timm, tmp_path), size=64).load("cpu")(IMAGE, NO_BOXES)
+    config = json.loads((tmp_path / "config.json").read_text())
+    config |= {"backbone_config": None, "backbone": "resnet10t", "use_timm_backbone": True}
+    config |= {"backbone_kwargs": {"in_chans": 3, "out_indices": [1, 2, 3, 4]}}
+    (tmp_path / "config.json").write_text(json.dumps(config | {"use_pretrained_backbone": True}))
+    monkeypatch.setattr("huggingface_hub.HfApi.repo_exists", lambda *_, **__: pytest.fail("asked"))
+    seen = detector(tmp_path, size=64).load("cpu")(IMAGE, NO_BOXES)
+    np.testing.assert_equal(seen.arrays(), expected.arrays())
+
+
+def test_nobody_is_told_to_delete_their_own_model(folder):
+    (folder / "model.safetensors").write_bytes(b"cut off")
+    with pytest.raises(LiftError) as caught:
+        detector(folder).load("cpu")
+    assert "delete" not in str(caught.value).replace(str(folder), "")

@@ -9,9 +9,9 @@ from safetensors.torch import load_file, save_file
 from visual_scenes import texture, write_resnet
 
 from lift._config.features import ReidSettings
+from lift._detect.networks.resnet import ResNet
 from lift._errors import LiftError
 from lift._features.appearance.embedder import Embedder
-from lift._features.appearance.resnet import StripedResNet
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*torch.jit")
 TRUSTING = ReidSettings(trust_model=True, adapt=False)
@@ -63,11 +63,11 @@ def test_the_resnet_equals_torchvisions(name):
         ):
             x = stage(x)
             expected.append(x[..., middle].unflatten(2, (4, -1)).mean(dim=(3, 4)).flatten(1))
-    found = StripedResNet(model.state_dict(), 4, torch.float64)(images)
+    found = ResNet(model.state_dict(), 4, torch.float64).stripes(images)
     torch.testing.assert_close(found**2, torch.cat(expected, dim=1), rtol=1e-7, atol=1e-7)
 
     # float32 rounds a value by a share of the terms that cancel in it, so a stage sets the scale.
-    single = StripedResNet(model.state_dict(), 4, torch.float32)(images.float()) ** 2
+    single = ResNet(model.state_dict(), 4, torch.float32).stripes(images.float()) ** 2
     for part, exact in zip(single.split([e.shape[1] for e in expected], 1), expected, strict=True):
         assert (part - exact).norm() < 1e-4 * exact.norm()
 

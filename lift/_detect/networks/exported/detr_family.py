@@ -30,7 +30,7 @@ from lift._detect.networks.framing import (
 from lift._detect.tiles import TILE_SIZE, tile_spans
 from lift._errors import LiftError
 from lift._io.weights.onnx_file import OnnxFile
-from lift._io.weights.pretrained import CONFIG, PROCESSOR, read_config
+from lift._io.weights.pretrained import CONFIG, PROCESSOR, padded_extent, read_config
 
 _BOXES, _LOGITS, _LIST = (None, None, 4), (None, None, None), (None, None)
 _COCO_AND_NOTHING = 92  # DETR's classes
@@ -88,8 +88,8 @@ class Transformers(Layout):
     Models with a sigmoid differ in their inputs, so they need their processor's settings.
     """
 
-    def __init__(self, file: OnnxFile, size: int | None) -> None:
-        super().__init__(file, size)
+    def __init__(self, file: OnnxFile, size: int | None, normalise: str) -> None:
+        super().__init__(file, size, normalise)
         folder = file.path.parent
         if folder.name == "onnx" and not (folder / CONFIG).exists():  # as repositories keep them
             folder = folder.parent
@@ -116,7 +116,7 @@ class Transformers(Layout):
     @property
     def tiled(self) -> bool:
         """Unless the input is fixed to a shape that is itself wide."""
-        return self._softmax and len(tile_spans(*self.extent)) == 1
+        return self._softmax and not self._padded_to and len(tile_spans(*self.extent)) == 1
 
     @property
     def normalisation(self) -> Normalisation:
@@ -126,25 +126,56 @@ class Transformers(Layout):
 
     @property
     def extent(self) -> tuple[int, int]:
-        return self._stretched_to or (self.size or TILE_SIZE, self.size or TILE_SIZE)
+        return (
+            self._padded_to
+            or self._stretched_to
+            or (self.size or TILE_SIZE, self.size or TILE_SIZE)
+        )
 
     def outside_settings(self) -> object:
-        return self._softmax, self.normalisation, self._stretched_to, self._shorter_side
+        return (
+            self._softmax,
+            self.normalisation,
+            self._stretched_to,
+            self._shorter_side,
+            self._padded_to,
+        )
 
     def inputs(self, rgb: Array) -> Arrays:
-        inputs = super().inputs(rgb)
+        pixels, valid = super().inputs(rgb)[self.image.name], np.ones(rgb.shape[:2], np.uint8)
+        if self._padded_to:
+            right, below = self._padded_to - extent_of(rgb)
+            pixels = np.pad(pixels, [(0, 0), (0, 0), (0, below), (0, right)])
+            valid = np.pad(valid, [(0, below), (0, right)])
+        inputs = {self.image.name: pixels}
         if mask := self.file.inputs.get("pixel_mask"):
-            sides = zip(mask.shape[1:], rgb.shape, strict=False)
-            inputs[mask.name] = np.ones((1, *(fixed or side for fixed, side in sides)))
+            sides = [
+                fixed or side
+                for fixed, side in zip(mask.shape[1:], map(int, valid.shape), strict=False)
+            ]
+            inputs[mask.name] = cv2.resize(valid, sides[::-1], interpolation=cv2.INTER_NEAREST)[
+                None
+            ]
         return inputs
 
     def find(self, run: Run, rgb: Array) -> Answer:
-        extent = self._stretched_to
+        extent, padded = self._stretched_to, self._padded_to
+        if padded:
+            width, height = np.maximum(extent_of(rgb) * (padded / extent_of(rgb)).min(), 1)
+            extent = int(width), int(height)
         shown = stretched(rgb, *extent) if extent else scaled(rgb, self._shorter_side)
         found = run(self.inputs(shown))
-        logits = found["logits"][0]
+        logits, shares = found["logits"][0], found["pred_boxes"][0]
         probabilities = softmax(logits, axis=1)[:, :-1] if self._softmax else expit(logits)
-        return query_answer(probabilities, found["pred_boxes"][0], rgb)
+        if padded:
+            shares = shares * np.tile(padded / extent_of(shown), 2)
+        return query_answer(probabilities, shares, rgb)
+
+    @property
+    def _padded_to(self) -> tuple[int, int] | None:
+        """Such a model was trained on boxes that count in the padded image."""
+        stated = padded_extent(self._processor)
+        return stated and (self.fixed or stated)
 
     def _has_no_object_class(self) -> bool:
         if self._names:

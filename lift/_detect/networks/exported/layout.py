@@ -28,8 +28,9 @@ GREY = 114  # Ultralytics' padding
 class Layout(ABC):
     """How to feed one maker's export and read its outputs. `size` is `detector.size`."""
 
-    def __init__(self, file: OnnxFile, size: int | None) -> None:
+    def __init__(self, file: OnnxFile, size: int | None, normalise: str) -> None:
         self.file, self.size = file, size
+        self._chosen = {"imagenet": IMAGENET, "none": UNIT}.get(normalise)
         self.image = next(port for port in file.inputs.values() if port.takes_images)
         height, width = self.image.shape[2:]
         self.fixed = (width, height) if width and height else None
@@ -67,7 +68,9 @@ class Layout(ABC):
         """For an image that already has the input's size."""
         if self.image.shape[1] == 1:
             rgb = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)[..., None]
-        mean, deviation = np.array(self.normalisation, np.float32)[:, : rgb.shape[2]]
+        mean, deviation = np.array(self._chosen or self.normalisation, np.float32)[
+            :, : rgb.shape[2]
+        ]
         pixels = (rgb.astype(np.float32) / 255 - mean) / deviation
         return {self.image.name: pixels.transpose(2, 0, 1)[None]}
 

@@ -8,6 +8,7 @@ from lift._detect.networks.exported.detr_family import RfDetr, RtDetr, Transform
 from lift._detect.networks.exported.layout import Layout, unknown_layout
 from lift._detect.networks.exported.ultralytics import Ultralytics
 from lift._detect.networks.framing import Answer, detect_function
+from lift._errors import LiftError
 from lift._io.weights.onnx_file import OnnxFile
 from lift._io.weights.onnx_session import OnnxSession
 
@@ -15,11 +16,17 @@ from lift._io.weights.onnx_session import OnnxSession
 _LAYOUTS: tuple[type[Layout], ...] = (RtDetr, RfDetr, Transformers, Ultralytics)
 
 
-def recognise(file: OnnxFile, size: int | None) -> Layout:
+def recognise(file: OnnxFile, size: int | None, normalise: str) -> Layout:
+    if file.metadata.get("task") == "obb":
+        raise LiftError(
+            f"{file.path}: it gives oriented boxes, and lift tracks upright ones. Export a model "
+            "for the task `detect`, or give the model itself to lift.track(detector=...), which "
+            "takes the upright box around each."
+        )
     if sum(port.takes_images for port in file.inputs.values()) == 1:
         for layout in _LAYOUTS:
             if layout.fits(file):
-                return layout(file, size)
+                return layout(file, size, normalise)
     raise unknown_layout(file)
 
 

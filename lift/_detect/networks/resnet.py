@@ -40,8 +40,8 @@ class _Block:
         return self.path[-1](y).add_(self.shortcut(x) if self.shortcut else x).relu_()
 
 
-class StripedResNet:
-    """(n, 3, h, w) -> (n, d): root of each stage's mean over stripes of the middle half.
+class ResNet:
+    """The first `stages` of a ResNet of any depth.
 
     Raises KeyError for the first tensor that `weights` lacks, or that a plain ResNet does not have.
     """
@@ -56,13 +56,20 @@ class StripedResNet:
             if re.match(rf"layer[1-{stages}]\.(?!.*num_batches_tracked)", name):
                 raise KeyError(name)
 
-    def __call__(self, images: Tensor) -> Tensor:
+    def maps(self, images: Tensor) -> list[Tensor]:
+        """Each stage's output for (n, 3, h, w) normalised images."""
         x = images.to(self._dtype, memory_format=torch.channels_last)
-        x = _max_pool(self._stem(x)).relu_()
-        stripes = []
+        x, maps = _max_pool(self._stem(x)).relu_(), []
         for stage in self._stages:
             for block in stage:
                 x = block(x)
+            maps.append(x)
+        return maps
+
+    def stripes(self, images: Tensor) -> Tensor:
+        """(n, d): the root of each stage's mean over stripes of the middle half."""
+        stripes = []
+        for x in self.maps(images):
             margin = x.shape[3] // 4
             middle = x[..., margin : x.shape[3] - margin].to(self._precise)
             stripes.append(functional.adaptive_avg_pool2d(middle, (_STRIPES, 1)).flatten(1))

@@ -1,0 +1,1 @@
+"""Examples for the student from what moves before a fixed camera."""

@@ -1,0 +1,1 @@
+"""The student: a small detector that one video teaches."""
