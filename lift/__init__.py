@@ -1,6 +1,6 @@
 """Offline multi-object tracking with lifted disjoint paths.
 
-`track` makes tracks of detections, `evaluate` scores tracks, and `solve` is the solver alone.
+`track` makes tracks, `measure` counts them and `evaluate` scores them. `solve` is the solver.
 """
 
 import importlib as _importlib
@@ -8,16 +8,22 @@ import typing as _typing
 
 from lift._errors import LiftError
 
-__all__ = ["LiftError", "__version__", "evaluate", "solve", "track"]
+__all__ = ["LiftError", "__version__", "evaluate", "measure", "solve", "track"]
 
 if _typing.TYPE_CHECKING:
     from lift._api.evaluation import evaluate
+    from lift._api.measuring import measure
     from lift._api.solver import solve
     from lift._api.tracking import track
 
     __version__: str
 else:  # loaded on first use, since every `lift --help` imports this package
-    _MODULES = {"evaluate": "evaluation", "solve": "solver", "track": "tracking"}
+    _MODULES = {
+        "evaluate": "evaluation",
+        "measure": "measuring",
+        "solve": "solver",
+        "track": "tracking",
+    }
 
     def __getattr__(name: str) -> object:
         if name == "__version__":

@@ -27,7 +27,7 @@ from lift._pipeline.context import Context
 from lift._pipeline.run import Run
 from lift._pipeline.summary import certificate
 from lift._workflows.answers import constraints_by_sequence
-from lift._workflows.tracking import associate
+from lift._workflows.tracking import associate, recording_of
 
 
 @explain_missing_library()
@@ -47,6 +47,7 @@ def track(
     first: int | None = None,
     last: int | None = None,
     examples: str | PathLike[str] | None = None,
+    site: str | PathLike[str] | None = None,
 ) -> pd.DataFrame:
     """Track the objects of one video, as `lift track` does.
 
@@ -74,6 +75,7 @@ def track(
         last: Track only up to this frame.
         examples: A file with the boxes or points of every object in a few frames. lift learns to
             find more like them.
+        site: A site file. Only what lies in its `[area]` is tracked.
 
     Returns:
         A row for each tracked box, by frame and then id: `frame` (numbered as in the input),
@@ -109,10 +111,11 @@ def track(
         assignments.append(text_assignment("detector.model", fspath(detector)))
     elif not (detector is None or function):
         raise LiftError(f"detector is {detector!r:.40}. Give a name, a path or a function.")
-    if isinstance(examples, str | PathLike):
-        assignments.append(text_assignment("detector.examples", fspath(examples)))
-    elif examples is not None:
-        raise LiftError(f"examples is {examples!r:.40}. Give the path of a file.")
+    for key, path in (("detector.examples", examples), ("filter.site", site)):
+        if isinstance(path, str | PathLike):
+            assignments.append(text_assignment(key, fspath(path)))
+        elif path is not None:
+            raise LiftError(f"{key.partition('.')[2]} is {path!r:.40}. Give the path of a file.")
     settings = load_settings(Path(config) if isinstance(config, PathLike) else config, assignments)
     detects = bool(function or settings.detector.model or settings.detector.examples)
     sequence = requested_sequence(
@@ -146,6 +149,9 @@ def track(
     )
     table.index = _labels(detections, tracks.rows)
     table.attrs.update(certificate(run))
+    table.attrs["recording"] = recording_of(run)
+    if names := run.correction.edits.names:
+        table.attrs["names"] = {label + 1: name for label, name in names.items()}
     if run.class_names:
         table.attrs["class_names"] = dict(run.class_names)
     return with_recording(table, sequence)

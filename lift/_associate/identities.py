@@ -1,6 +1,6 @@
 """Identities over a whole recording, from the summaries of its stitched tracks.
 
-It decides what no window could see: who comes back, the count, and constraints between windows.
+It decides what no window could see: who comes back, and the count.
 """
 
 from collections.abc import Callable
@@ -8,8 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lift._associate.corrections.obey import FORBIDDEN, with_lifted_edges
-from lift._associate.corrections.questions import Questions
 from lift._associate.levels.costs import base_edges, level_problem, lifted_costs, lifted_edges
 from lift._associate.levels.count import counted_problem, onward_links
 from lift._associate.levels.schedule import RETURN_LOG_ODDS
@@ -26,30 +24,25 @@ from lift._features.likeness import Likeness
 from lift._features.motion.model import MotionModel
 from lift._features.pieces import displacement
 from lift._features.summaries import Summaries
-from lift._features.tracklets import END, START
 from lift._ldp.problem import Problem, Solution, path_labels
 
 _SAME_PLACE = -0.8  # log-odds of a link to where, and how large, a track was last seen
 _CERTAIN = 40.0  # log-odds that a track is real, once a window has kept it
-_DEMANDED = 1e3  # what a join that a constraint asks for gains
 
 
 @dataclass(frozen=True)
 class StitchedTracks:
-    """A recording's tracks, and what is known of pairs of them."""
+    """A recording's tracks, and what the windows knew of them."""
 
     summaries: Summaries
     node_log_odds: Array  # (t, 3)
     seen_until: Array  # (t,) the last frame of the last window that held each one's end
-    together: Array  # (k, 2) by the constraints
-    apart: Array  # (m, 2)
 
 
 @dataclass(frozen=True)
 class Identities:
     groups: Array  # (t,) each track's individual, or -1 if the count leaves no room for it
     level: LevelSummary
-    questions: Questions
 
 
 def reidentifies(model: Model, settings: Settings) -> bool:
@@ -75,9 +68,6 @@ def identify(
         links = lookalike_links(likeness, everyone) | staying_links(summaries)
         links = links.take(first[links.heads] > tracks.seen_until[links.tails])
     links = links.take(gap_seconds(summaries, links) <= horizon)
-    together = tracks.together.astype(np.int64)
-    together = together[last[together[:, 0]] < first[together[:, 1]]]
-    links |= Links(*together.T)
     log_odds = np.empty(0)
     if len(links):
         log_odds = corrected_log_odds(likeness, links, _by_place(summaries, links, motion), model)
@@ -85,36 +75,20 @@ def identify(
     if count is None:
         nodes = tracks.node_log_odds.copy()
         nodes[:, REAL] = _CERTAIN
-        demanded = np.isin((links.tails << 32) + links.heads, together @ [2**32, 1])
-        base = base_edges(links, np.where(demanded, log_odds.clip(0), log_odds), RETURN_LOG_ODDS)
+        base = base_edges(links, log_odds, RETURN_LOG_ODDS)
         lifted = lifted_edges(summaries, links, lifted_costs(log_odds, RETURN_LOG_ODDS))
         problem = level_problem(summaries, base, lifted, nodes, link)
     else:
-        named = np.isin(np.arange(len(summaries)), np.r_[tracks.together, tracks.apart])
-        problem = counted_problem(summaries, links, log_odds, everyone * _CERTAIN, named, count)
+        problem = counted_problem(summaries, links, log_odds, everyone * _CERTAIN, count)
     if not settings.graph.lifted:
         problem = problem.without_lifted_edges()
-    problem = with_lifted_edges(problem, together, -_DEMANDED)
-    solution = solve(with_lifted_edges(problem, np.sort(tracks.apart, axis=1), FORBIDDEN))
-    groups = path_labels(solution.successors)
-    level = LevelSummary.of(horizon, len(links), solution)
-    return Identities(groups, level, _questions(tracks, links, log_odds, solution, groups))
+    solution = solve(problem)
+    return Identities(
+        path_labels(solution.successors), LevelSummary.of(horizon, len(links), solution)
+    )
 
 
 def _by_place(tracks: Summaries, links: Links, motion: MotionModel) -> Array:
     """Log-odds from the way between the two ends, against how far objects move in that time."""
     way, usual, growth = displacement(tracks, links.tails, links.heads, motion)
     return _SAME_PLACE - np.log1p((way / usual) ** 2) - np.log1p(way) - 2 * growth
-
-
-def _questions(
-    tracks: StitchedTracks, links: Links, log_odds: Array, solution: Solution, groups: Array
-) -> Questions:
-    """On the links that were made, and on those between two individuals that were not."""
-    summaries, ends = tracks.summaries, np.stack([links.tails, links.heads])
-    linked, owners = solution.successors[links.tails] == links.heads, groups[ends]
-    margins = np.maximum(log_odds * np.where(linked, 1, -1), 0)
-    pairs = np.column_stack([summaries.rows[END, links.tails], summaries.rows[START, links.heads]])
-    asked = Questions(pairs, linked, margins, margins - np.log(summaries.sizes[ends].min(0)))
-    answered = np.isin(ends, np.r_[tracks.together, tracks.apart]).all(0)
-    return asked.take((owners >= 0).all(0) & (linked == (owners[0] == owners[1])) & ~answered)

@@ -15,6 +15,8 @@ from lift._text import printable
 # command -> the module of this package that defines it, as `<command>_command`
 _COMMANDS = {
     "track": "track",
+    "review": "review",
+    "measure": "measure",
     "eval": "evaluate",
     "solve": "solve",
     "render": "render",

@@ -21,8 +21,16 @@ from lift._cli.options import FILE, PATH, no_notes_option
     "--label",
     help="One label for all tracks in CVAT or KITTI.  [default: their classes, or pedestrian]",
 )
+@click.option(
+    "--tolerance",
+    type=click.FloatRange(0),
+    metavar="PIXELS",
+    help="For cvat-xml: keep only the key frames that CVAT needs to come this near every box.",
+)
 @no_notes_option
-def export_command(results: tuple[Path, ...], form: str, output: Path, label: str | None) -> None:
+def export_command(
+    results: tuple[Path, ...], form: str, output: Path, label: str | None, tolerance: float | None
+) -> None:
     """Convert results for a spreadsheet, CVAT, KITTI or MOTChallenge.
 
     RESULT is any tracker's MOTChallenge file, or a folder of them. CVAT takes one at a time.
@@ -30,9 +38,9 @@ def export_command(results: tuple[Path, ...], form: str, output: Path, label: st
     \b
     Example:
       lift export out --format csv -o tracks.csv
-      lift export out/walk.txt --format cvat-xml -o walk.xml
+      lift export out/walk.txt --format cvat-xml --tolerance 2 -o walk.xml
     """
     from lift._workflows.exporting import export_results
 
-    export_results(list(results), form, output, label)
+    export_results(list(results), form, output, label, tolerance)
     click.echo(click.format_filename(output))

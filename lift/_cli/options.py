@@ -66,6 +66,7 @@ _VALUES = {
     "stride": "input.stride",
     "detector": "detector.model",
     "examples": "detector.examples",
+    "site": "filter.site",
     "count": "link.count",
 }
 _SHORTHANDS = {
@@ -87,6 +88,7 @@ _SHORTHANDS = {
         metavar="FILE",
         help="Boxes or points of every object in a few frames: find more like them.",
     ),
+    "site": click.option("--site", type=FILE, help="Track only inside this site's [area]."),
     "no_images": click.option(
         "--no-images", is_flag=True, help="Use boxes alone, even where there are frames."
     ),

@@ -21,9 +21,10 @@ from lift._cli.result_options import open_result, result_options
     metavar="PIXELS",
     help="The video's width. By default the frames' own, within 640 to 1280.",
 )
+@click.option("--site", type=FILE, help="Also draw its lines and zones, with running counts.")
 @result_options
 def render_command(
-    output: Path, first: int, last: int | None, width: int | None, **sources: Any
+    output: Path, first: int, last: int | None, width: int | None, site: Path | None, **sources: Any
 ) -> None:
     """Draw a result over its frames, as a video.
 
@@ -41,6 +42,13 @@ def render_command(
     with showing_progress() as display:
         progress = partial(display.update, sequence.name)
         render_result(
-            sequence, result, output, first=first, last=last, width=width, progress=progress
+            sequence,
+            result,
+            output,
+            first=first,
+            last=last,
+            width=width,
+            site=site,
+            progress=progress,
         )
     click.echo(click.format_filename(output))

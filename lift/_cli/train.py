@@ -28,7 +28,7 @@ def _checked_patterns(
 
 _training_options = options.stacked(
     click.argument("paths", metavar="PATH...", type=options.PATH, nargs=-1, required=True),
-    options.settings_options(without=("model", "count", "examples")),
+    options.settings_options(without=("model", "count", "examples", "site")),
     click.option(
         "--matcher",
         "matchers",

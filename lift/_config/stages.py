@@ -17,6 +17,8 @@ class FilterSettings(Section):
     """Boxes below this are rejected, once scores are mapped to 0..1."""
     max_iou: float = Field(default=0.9, gt=0, le=1)
     """Of two boxes that overlap by more than this, the weaker is suppressed."""
+    site: Path | None = None
+    """A site file. Only boxes in its `[area]` are tracked, and no detector looks further."""
 
 
 class CostSettings(Section):

@@ -1,6 +1,6 @@
 """Pieces: tracks, cut wherever an exchange could have happened."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -14,6 +14,8 @@ from lift._features.summaries import Summaries
 from lift._features.tracklets import END, START
 from lift._ldp.problem import SINK
 
+_SEAM_TICKS, _SEAM_LOG_ODDS = 2, (1.0, 8.0)  # of a link between cores: longer, and that short
+
 
 @dataclass(frozen=True)
 class Pieces:
@@ -21,6 +23,7 @@ class Pieces:
 
     summaries: Summaries
     tracks: Array  # (p,) that they were cut from
+    clearest: Array  # (p,) the row of the box that shows each one best
     links: Array  # (m, 2) tails and heads
     log_odds: Array  # (m,)
     motion: MotionModel
@@ -32,13 +35,34 @@ class Pieces:
     def concatenate(cls, parts: list[Self]) -> Self:
         """From consecutive cores, whose rows and frames are numbered as in the recording."""
         firsts = np.cumsum([0, *map(len, parts[:-1])])
-        return cls(
-            Summaries.concatenate([part.summaries for part in parts]),
-            np.concatenate([part.tracks for part in parts]),
-            np.concatenate([part.links + first for part, first in zip(parts, firsts, strict=True)]),
-            np.concatenate([part.log_odds for part in parts]),
-            max(parts, key=len).motion,
+        summaries = Summaries.concatenate([part.summaries for part in parts])
+        tracks, clearest = (
+            np.concatenate([getattr(p, name) for p in parts]) for name in ("tracks", "clearest")
         )
+        successors, cores = successors_along(tracks), np.repeat(firsts, list(map(len, parts)))
+        tails = np.flatnonzero((successors >= 0) & (cores != cores[successors]))
+        brief = (
+            summaries.frames[START, successors[tails]] - summaries.frames[END, tails] <= _SEAM_TICKS
+        )
+        links = [part.links + first for part, first in zip(parts, firsts, strict=True)]
+        links.append(np.column_stack([tails, successors[tails]]))
+        log_odds = np.concatenate(
+            [*(part.log_odds for part in parts), np.take(_SEAM_LOG_ODDS, brief)]
+        )
+        return cls(
+            summaries, tracks, clearest, np.concatenate(links), log_odds, max(parts, key=len).motion
+        )
+
+    @classmethod
+    def none(cls, motion: MotionModel, fps: float) -> Self:
+        rows = np.empty(0, np.int64)
+        return cls(Summaries.none(fps), rows, rows, rows.reshape(0, 2), np.empty(0), motion)
+
+    def moved(self, rows: int, frames: int) -> Self:
+        """With so many rows and frames before its own."""
+        own = self.summaries
+        summaries = replace(own, rows=own.rows + rows, frames=own.frames + frames)
+        return replace(self, summaries=summaries, clearest=self.clearest + rows)
 
     @cached_property
     def successors(self) -> Array:

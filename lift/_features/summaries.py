@@ -53,6 +53,14 @@ class Summaries:
         return self.shots[END, tails] != self.shots[START, heads]
 
     @classmethod
+    def none(cls, fps: float) -> Self:
+        ends, each = np.empty((2, 0), np.int64), np.empty(0, np.int64)
+        empty: dict[str, Any] = dict.fromkeys(_BY_END, ends) | {"embeddings": np.empty((3, 0, 0))}
+        return cls(
+            fps, 0, 0, None, **empty, **dict.fromkeys(("sizes", "groups", "classes", *_MEANS), each)
+        )
+
+    @classmethod
     def concatenate(cls, parts: list[Self]) -> Self:
         """From consecutive windows, whose rows and frames are numbered as in the recording."""
         boxes = [part.sizes.sum() for part in parts]

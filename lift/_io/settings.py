@@ -15,15 +15,16 @@ from lift._config.settings import Settings
 from lift._config.stages import USUAL_HORIZON
 from lift._errors import LiftError
 from lift._io.files import limits
-from lift._io.files.text import check_nesting, read_text
+from lift._io.files.text import check_nesting, parse_toml, read_text
 from lift._io.weights.hub import names_repository
 from lift._io.weights.model_file import GENERATED
 
 _PACKAGE = Path(__file__).parents[1]
 # Each is a path, or a repository on the hub.
 _WEIGHTS = ("reid.model", "detector.model", "detector.checkpoint")
-_DEEP_KEY = re.compile(rf"""(?:\.\s*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')\s*+){{{limits.NESTING}}}""")
-_PASTED_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|\xa0""")  # no-break, outside strings
+_TOML_REMEDY = (
+    "Write lines like method = \"exact\" or horizon = 0.5, with Windows paths in 'single quotes'"
+)
 
 
 def load_settings(
@@ -70,18 +71,8 @@ def _no_preset(name: str, where: str) -> LiftError:
 
 def _from_file(path: Path) -> dict[str, Given]:
     text = read_text(path, limits.SETTINGS_BYTES)
-    text = _PASTED_SPACE.sub(lambda match: match[1] or " ", text)
-    check_nesting(text, path)
-    if _DEEP_KEY.search(text):  # tomllib takes memory quadratic in the parts of a dotted key
-        raise limits.too_deep(path)
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise LiftError(
-            f'{path}: not valid TOML: {error!s:.200}. Write lines like method = "exact" or '
-            "horizon = 0.5, with Windows paths in 'single quotes'."
-        ) from None
-    lines, given = _key_lines(text), {}
+    document = parse_toml(text, path, _TOML_REMEDY)
+    lines, given = _key_lines(text.replace("\xa0", " ")), {}
     for key, value in _flatten(document, source=path):
         where = f"{path}, line {lines[key]}" if key in lines else str(path)
         given[key] = Given(_located(key, value, path.parent), where)

@@ -1,15 +1,12 @@
-"""The last step of association in a recording of several windows: identities over all of them."""
+"""In a recording of several windows: identities over all of them."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lift._associate.corrections.constraints import RowConstraints
-from lift._associate.corrections.obey import regrouped
-from lift._associate.corrections.questions import Questions
 from lift._associate.identities import StitchedTracks, identify, reidentifies
 from lift._associate.levels.nodes import node_log_odds
-from lift._associate.linking import CountTooSmall, LevelSummary
+from lift._associate.linking import LevelSummary
 from lift._associate.stitch import in_order
 from lift._config.settings import Settings
 from lift._costs.inputs.nodes import ENDS
@@ -29,13 +26,6 @@ _LEVELS_DONE = 7  # as the node network is told
 
 
 @dataclass(frozen=True)
-class Identified:
-    labels: Array  # (n,) int32
-    levels: list[LevelSummary]
-    questions: list[Questions]
-
-
-@dataclass(frozen=True)
 class AcrossWindows:
     """Turns stitched tracks into individuals."""
 
@@ -45,32 +35,15 @@ class AcrossWindows:
     model: Model
     solver: Solver
     settings: Settings
-    constraints: RowConstraints
 
-    def identified(self, labels: Array) -> Identified:
+    def identified(self, labels: Array) -> tuple[Array, list[LevelSummary]]:
         """From the labels of the stitched tracks."""
-        count, constraints = self.settings.link.count, self.constraints
-        levels, questions = [], []
-        recognises = reidentifies(self.model, self.settings)
-        # Joining whole tracks may be enough. If not, they are cut to fit, and joined once more.
-        for cut in (False, True):
-            if cut and not len(constraints.broken_by(labels)):
-                break
-            labels = self._regrouped(labels) if cut else labels
-            if labels.max(initial=0) and (recognises or labels.max() >= (count or np.inf)):
-                tracks, motion = self._tracks(labels), max(self.videos, key=_boxes).motion
-                found = identify(tracks, motion, self.model, self.solver.solve, self.settings)
-                labels = in_order(np.append(found.groups, -1).astype(np.int32)[labels])
-                levels, questions = [found.level], [found.questions]
-        if count is not None and len(broken := constraints.broken_by(labels)):
-            frame = self.recording.boxes.take(broken.anchors[:1]).frames[0]
-            raise CountTooSmall(broken.anchors[0]).explained(count, frame)
-        return Identified(labels, levels, questions)
-
-    def _regrouped(self, labels: Array) -> Array:
-        ticks = self.recording.plan.ticks_of_boxes()
-        no_overlaps, anchors = np.broadcast_to(0.0, len(labels)), self.constraints.anchors
-        return in_order(regrouped(labels, ticks, no_overlaps, self.constraints, anchors))
+        count, last = self.settings.link.count, labels.max(initial=0)
+        if not (last and (reidentifies(self.model, self.settings) or last >= (count or np.inf))):
+            return labels, []
+        tracks, motion = self._tracks(labels), max(self.videos, key=_boxes).motion
+        found = identify(tracks, motion, self.model, self.solver.solve, self.settings)
+        return in_order(np.append(found.groups, -1).astype(np.int32)[labels]), [found.level]
 
     def _tracks(self, labels: Array) -> StitchedTracks:
         recording, plan = self.recording, self.recording.plan
@@ -100,8 +73,7 @@ class AcrossWindows:
         merged[:, ENDS] = log_odds[::-1][np.unique(owners[::-1], return_index=True)[1], ENDS]
         starts, stops = np.array([(w.start, w.stop) for w in map(plan.window, plan.cores)]).T
         seen_until = stops[np.searchsorted(starts, summaries.frames[END], "right") - 1] - 1
-        pairs = (labels[p] for p in (self.constraints.together, self.constraints.apart))
-        return StitchedTracks(summaries, merged, seen_until, *(p[(p >= 0).all(1)] for p in pairs))
+        return StitchedTracks(summaries, merged, seen_until)
 
 
 @dataclass(frozen=True)
@@ -117,8 +89,7 @@ def _summarised(core: _Core) -> tuple[Summaries, Array]:
     """The summaries of the tracks' parts in one core, and their `node_log_odds`."""
     window = replace(core.window, appearance=core.window.appearance.whitened(core.whitening))
     context = TrackletContext(Tracklets.of(Cues(window, core.video), core.labels))
-    unnamed = np.zeros(len(context.tracklets), bool)
-    return context.summaries, node_log_odds(context, core.model["node"], _LEVELS_DONE, unnamed)
+    return context.summaries, node_log_odds(context, core.model["node"], _LEVELS_DONE)
 
 
 def _boxes(video: VideoModel) -> int:

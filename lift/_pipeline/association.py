@@ -8,15 +8,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from lift._associate.corrections.constraints import RowConstraints
-from lift._associate.corrections.questions import Questions
+from lift._associate.corrections.draft import Draft
 from lift._associate.detection_problem import BlockEdges, detection_problem
 from lift._associate.linking import LevelSummary
-from lift._associate.stitch import WindowTracks, in_order, stitch
+from lift._associate.stitch import WindowTracks, stitch
 from lift._associate.vacancies import fill_vacancies
 from lift._config.settings import Settings
 from lift._costs.network import Model
 from lift._data import Array
+from lift._features.video_model import VideoModel
 from lift._io.results.gaps import gaps_of
 from lift._ldp.blocks.problem import BlockedProblem
 from lift._ldp.method import Solver
@@ -36,23 +36,25 @@ from lift._pipeline.window_stages import (
     window_model,
 )
 
-_MOST_QUESTIONS = 1000  # that a window hands on
 _CONFIDENT = 0.65  # of the score of an object in plain sight
 _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
 class Association:
-    """The tracks of a whole recording, and how well their problems were solved."""
+    """A recording's tracks before any correction, and how well their problems were solved."""
 
-    labels: Array  # (n,) int32, in order of first boxes: each kept box's track, or -1
+    draft: Draft  # whose labels are in order of their first boxes
     windows: list[WindowResult]  # without their labels
     levels: list[LevelSummary]  # summed over the windows, and then the one across them
-    questions: Questions
     confident: int  # boxes
     dropped: int  # of those, that no track has
     worst_gap: float
     recognition: Recognition
+
+    @property
+    def videos(self) -> list[VideoModel]:
+        return [window.linking.video for window in self.windows]
 
     @property
     def objective(self) -> float:
@@ -72,7 +74,6 @@ class Associator:
     model: Model
     solver: Solver
     settings: Settings  # with times in the seconds of the time base
-    constraints: RowConstraints
 
     def job(self, core: range, keep_edges: bool = False) -> WindowJob:
         recording, plan = self.recording, self.recording.plan
@@ -86,7 +87,6 @@ class Associator:
             recording.time_base.part(ticks),
             window,
             window if sample == ticks else recording.window(sample),
-            self.constraints.within(plan.rows(ticks)),
             keep_edges,
         )
 
@@ -142,15 +142,8 @@ class Associator:
             results = self.over_windows(track_window, keep_edges=False)
             for core, result in zip(plan.cores, results, strict=True):
                 rows, linking = plan.rows(plan.window(core)), result.linking
-                asked = replace(linking.questions, pairs=linking.questions.pairs + rows.start)
                 own = plan.rows(core)
-                asked = asked.take(
-                    (asked.pairs[:, 1] >= own.start) & (asked.pairs[:, 1] < own.stop)
-                )
-                slim = replace(
-                    linking, labels=np.empty(0), questions=asked.take(slice(_MOST_QUESTIONS))
-                )
-                windows.append(replace(result, linking=slim))
+                windows.append(replace(result, linking=replace(linking, labels=np.empty(0))))
                 stopwatch.add(result.seconds)
                 self.solver.interrupted |= result.interrupted
                 ticks = plan.ticks_of_boxes(plan.window(core))
@@ -162,50 +155,39 @@ class Associator:
         levels = list(
             map(_summed, zip(*(one.levels for one in linkings if one.levels), strict=True))
         )
-        questions = [one.questions for one in linkings]
-        videos = [linking.video for linking in linkings]
-        rest = self.model, self.solver, self.settings, self.constraints
+        videos, used = [one.video for one in linkings], (self.model, self.solver, self.settings)
+        last: list[LevelSummary] = []
         if len(windows) > 1:
             with stopwatch("link"):
-                whole = AcrossWindows(self.context, recording, videos, *rest).identified(labels)
-            labels = whole.labels
-            levels, solved, questions = (
-                levels + whole.levels,
-                solved + whole.levels,
-                questions + whole.questions,
-            )
-        least = _CONFIDENT * np.median([linking.video.sure_score for linking in linkings])
+                labels, last = AcrossWindows(self.context, recording, videos, *used).identified(
+                    labels
+                )
+        least = _CONFIDENT * np.median([video.sure_score for video in videos])
         confident = (recording.boxes.source.scores >= least)[recording.boxes.rows]
         if self.settings.link.count is not None:
-            labels = self._without_vacancies(labels, confident, self.settings.link.count)
+            self.fill_vacancies(labels, confident, self.settings.link.count)
         with stopwatch("identify"):
-            recogniser = Recogniser(self.context, recording, videos, *rest)
-            labels, recognition = recogniser.recognised(labels)
-        levels, solved = levels + recognition.levels, solved + recognition.levels
+            draft, recognition = self.recogniser(videos).recognised(labels)
+        last += recognition.levels
         counts = int(confident.sum()), int((confident & (labels < 0)).sum())
-        worst_gap = max(gaps_of([*windows, *solved]))
-        return Association(
-            labels, windows, levels, _open(questions, labels), *counts, worst_gap, recognition
+        worst_gap = max(gaps_of([*windows, *solved, *last]))
+        return Association(draft, windows, levels + last, *counts, worst_gap, recognition)
+
+    def recogniser(self, videos: list[VideoModel]) -> Recogniser:
+        return Recogniser(
+            self.context, self.recording, videos, self.model, self.solver, self.settings
         )
 
-    def _without_vacancies(self, labels: Array, confident: Array, count: int) -> Array:
+    def fill_vacancies(self, labels: Array, wanted: Array, count: int) -> None:
+        """Give the `wanted` boxes to individuals that their frames lack, in place."""
         boxes, link = self.recording.boxes, self.settings.link
         numbers = np.unique(boxes.groups, return_inverse=True)[1].astype(np.int32)
         groups = numbers[np.searchsorted(boxes.classes, boxes.source.classes[boxes.rows])]
         fps = self.context.sequence.scene.fps * self.recording.time_base.time_scale
         horizon = np.inf if link.spans_the_video else link.longest_gap
-        fill_vacancies(boxes.source, boxes.rows, groups, labels, confident, count, fps, horizon)
-        return in_order(labels)
+        fill_vacancies(boxes.source, boxes.rows, groups, labels, wanted, count, fps, horizon)
 
 
 def _summed(levels: tuple[LevelSummary, ...]) -> LevelSummary:
     horizons, *columns = zip(*map(astuple, levels), strict=True)
     return LevelSummary(max(horizons), *map(sum, columns))
-
-
-def _open(parts: list[Questions], labels: Array) -> Questions:
-    """The questions that still describe the tracks, the most useful first."""
-    asked = Questions.concatenate(parts)
-    first, second = labels[asked.pairs].T
-    asked = asked.take((np.minimum(first, second) >= 0) & (asked.linked == (first == second)))
-    return asked.take(np.argsort(asked.ranks, kind="stable"))

@@ -13,6 +13,7 @@ from lift._data import Array, Detections, whole_frames
 from lift._detect.filter import surviving_rows
 from lift._detect.scores import confidences
 from lift._features.classes import class_groups, find_confusions, one_box_an_object
+from lift._pipeline.area import Area
 from lift._pipeline.context import Context
 from lift._pipeline.repeats import Repeats
 from lift._pipeline.time_base import TimeBase
@@ -53,13 +54,14 @@ class KeptBoxes:
 
 
 def filter_boxes(
-    context: Context, found: Detections, settings: Settings
+    context: Context, found: Detections, settings: Settings, area: Area | None
 ) -> tuple[KeptBoxes, TimeBase]:
     """Reject weak boxes and duplicates, and group the classes that the detector confuses."""
     scores, scale = confidences(found.scores)
     found = replace(found, scores=scores)
+    limits = settings.filter.model_copy(update={"site": None})
     rows, weak = context.store.cached(
-        "filter", (found, settings.filter), partial(surviving_rows, found, settings.filter)
+        "filter", (found, limits), partial(surviving_rows, found, limits)
     )
     if len(found):
         _log.info(
@@ -67,6 +69,11 @@ def filter_boxes(
             *(context.sequence.name, scale),
             *(f"{count:,}" for count in (len(found), weak, len(found) - weak - len(rows))),
         )
+    if area and len(rows):
+        parts = np.array_split(rows, 1 + len(rows) // _BOXES)
+        rows = np.concatenate([part[area.holds(found.boxes[part])] for part in parts])
+        tell = _log.info if len(rows) else _log.warning
+        tell("%s: %s boxes lie in the site's area", context.sequence.name, f"{len(rows):,}")
     inputs: tuple[Any, ...] = found, rows, context.sequence.scene.fps
     repeats = context.store.cached("filter", inputs, partial(Repeats.among, *inputs))
     if len(repeats.rows):

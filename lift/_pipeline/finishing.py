@@ -13,10 +13,13 @@ from lift._costs.network import Model
 from lift._data import Array, Detections, Tracks
 from lift._features.classes import voted_classes
 from lift._features.cues import Cues
+from lift._features.video_model import VideoModel
 from lift._io.files.store import Store
-from lift._pipeline.association import Association
+from lift._pipeline.area import Area
 from lift._pipeline.context import Context
+from lift._pipeline.correction import Correction
 from lift._pipeline.recording import Recording
+from lift._postprocess import drawn
 from lift._postprocess.finish import finish
 from lift._postprocess.linear import interpolate_linearly
 
@@ -47,25 +50,42 @@ class Finisher:
 
     context: Context
     recording: Recording
-    association: Association
+    videos: list[VideoModel]  # of each window
+    correction: Correction
     model: Model
     settings: Settings
+    given_names: dict[int, str]  # of the input's classes
+    area: Area | None
 
     def assigned(self, rows: slice | Array) -> Tracks:
         """Those of these detections that are in a track, with its id and class."""
-        return self._labelled(self.recording.boxes.take(rows), self.association.labels[rows])
+        return self._labelled(self.recording.boxes.take(rows), self.correction.labels[rows])
 
     def _labelled(self, found: Detections, labels: Array) -> Tracks:
         tracks = Tracks(ids=labels.astype(np.int64) + 1, **found.arrays()).take(labels >= 0)
-        return replace(tracks, classes=self._classes[tracks.ids - 1]).sorted()
+        return replace(tracks, classes=self.classes[tracks.ids - 1]).sorted()
 
-    def parts(self, finished: bool) -> Iterator[Part]:
-        """In order. Unless `finished`, no box is added or moved."""
+    def parts(self, finished: bool, indices: range | None = None) -> Iterator[Part]:
+        """Of all cores in order, or of some. Unless `finished`, lift adds and moves no box."""
         earlier, held = self.assigned(slice(0)), finished and self.settings.post.enabled
-        for core, part in zip(self.recording.plan.cores, self._parts(finished), strict=True):
+        indices = indices or range(len(self.recording.plan.cores))
+        for index, part in zip(indices, self._parts(finished, indices), strict=True):
+            core = self.recording.plan.cores[index]
             part = self._with_repeats(core, part, earlier if held else None)
             earlier = part.tracks
-            yield part
+            if self.area:
+                kept = ~part.added | self.area.holds(part.tracks.boxes)
+                part = replace(part, tracks=part.tracks.take(kept))
+            yield self._edited(core, part, held)
+
+    def _edited(self, core: range, part: Part, fills: bool) -> Part:
+        edits, frames = self.correction.edits, self.recording.time_base.frames_of(core)
+        boxes = drawn.drawn_tracks(edits, self.classes)
+        own = boxes.take(slice(*np.searchsorted(boxes.frames, [frames.start, frames.stop])))
+        assigned, tracks = (drawn.with_drawn(t, own) for t in (part.assigned, part.tracks))
+        if fills:
+            tracks = drawn.with_lines(tracks, boxes, self.context.sequence.scene.fps, frames)
+        return Part(assigned, drawn.without_cleared(tracks, edits, assigned))
 
     def _with_repeats(self, core: range, part: Part, earlier: Tracks | None) -> Part:
         """With the boxes of repeated pictures. Given the `earlier` part, they are finished ones."""
@@ -73,7 +93,7 @@ class Finisher:
         repeats = boxes.repeats.within(boxes.source, frames)
         if not len(repeats.rows):
             return part
-        labels = boxes.labels_of(repeats.originals, self.association.labels)
+        labels = boxes.labels_of(repeats.originals, self.correction.labels)
         own = self._labelled(boxes.source.take(repeats.rows), labels)
         assigned = Tracks.concatenate([part.assigned, own]).sorted()
         if earlier is None:
@@ -81,9 +101,10 @@ class Finisher:
         tracks = repeats.held(boxes.source, Tracks.concatenate([earlier, part.tracks]), own)
         return Part(assigned, tracks.take(tracks.frames >= frames.start))
 
-    def _parts(self, finished: bool) -> Iterator[Part]:
+    def _parts(self, finished: bool, indices: range) -> Iterator[Part]:
         plan, post = self.recording.plan, self.settings.post
-        assigned = (self.assigned(plan.rows(core)) for core in plan.cores)
+        cores = plan.cores[indices.start : indices.stop]
+        assigned = (self.assigned(plan.rows(core)) for core in cores)
         if not (finished and post.enabled):
             yield from (Part(tracks, tracks) for tracks in assigned)
             return
@@ -95,9 +116,9 @@ class Finisher:
                 *(self.context.sequence.name, f"{self.recording.time_base.step:,}"),
             )
         between: list[Tracks] = []  # for each job in progress, its boxes that lie on no tick
-        jobs = (self._job(index, between) for index in range(len(plan.cores)))
-        results = self.context.spread_for(len(plan.cores))(_finished, jobs)
-        for core, found, tracks in zip(plan.cores, assigned, results, strict=True):
+        jobs = (self._job(index, between) for index in indices)
+        results = self.context.spread_for(len(cores))(_finished, jobs)
+        for core, found, tracks in zip(cores, assigned, results, strict=True):
             yield Part(found, self._in_all_frames(core, tracks, between.pop(0)))
             self.context.progress("interpolate", core.stop - 1, plan.cores[-1].stop - 1)
 
@@ -113,7 +134,7 @@ class Finisher:
             between.append(tracks.take(~np.isin(tracks.frames, time_base.frames)))
         else:
             between.append(tracks.take(slice(0)))
-        cues = Cues(recording.window(ticks), self.association.windows[index].linking.video)
+        cues = Cues(recording.window(ticks), self.videos[index])
         # A tick more on each side, for the frames between it and the core.
         wanted = core.start - ticks.start, core.stop - ticks.start + 1
         ticked = time_base.in_ticks(tracks)
@@ -156,7 +177,7 @@ class Finisher:
     @cached_property
     def _gaps_between_cores(self) -> Array:
         """(2, k) a track's last row in one core, and its first in the next that it is seen in."""
-        labels, plan, ends = self.association.labels, self.recording.plan, []
+        labels, plan, ends = self.correction.labels, self.recording.plan, []
         for rows in map(plan.rows, plan.cores):
             firsts = np.unique(labels[rows], return_index=True)[1] + rows.start
             lasts = rows.stop - 1 - np.unique(labels[rows][::-1], return_index=True)[1]
@@ -168,9 +189,28 @@ class Finisher:
         ]
 
     @cached_property
-    def _classes(self) -> Array:
-        """(t,) each track's class: the one with the greatest total score."""
-        boxes, labels, plan = self.recording.boxes, self.association.labels, self.recording.plan
+    def class_names(self) -> dict[int, str]:
+        """With those that the user has brought in."""
+        names, first = dict(self.given_names), int(self.recording.boxes.classes.max(initial=0))
+        for name in self.correction.edits.classes.values():
+            if name not in names.values():
+                names[max(first, *names, 0) + 1] = name
+        return names
+
+    @cached_property
+    def classes(self) -> Array:
+        """(t,) each track's class: the user's choice, or else the best by total score."""
+        voted, chosen = self._voted_classes(), self.correction.edits.classes
+        count = max(self.correction.with_added.max(initial=-1), *chosen, -1) + 1
+        classes = np.r_[
+            voted, np.resize(np.append(self.recording.boxes.classes, 0)[:1], count - len(voted))
+        ]
+        numbers = {name: number for number, name in self.class_names.items()}
+        classes[list(chosen)] = [numbers[name] for name in chosen.values()]
+        return classes
+
+    def _voted_classes(self) -> Array:
+        boxes, labels, plan = self.recording.boxes, self.correction.labels, self.recording.plan
         if len(boxes.classes) < 2:
             return np.resize(boxes.classes, labels.max(initial=-1) + 1)
         ballots, totals = [], []

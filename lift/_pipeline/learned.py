@@ -44,8 +44,8 @@ def learned(linking: Linking, time_base: TimeBase, names: dict[int, str]) -> dic
     }
 
 
-def identity_summary(found: Recognition) -> dict[str, Any]:
-    """The summary's `identity`."""
+def identity_summary(found: Recognition, labels: set[int]) -> dict[str, Any]:
+    """The summary's `identity`, with the confidence of the tracks that have these labels."""
     summary: dict[str, Any] = {"outcome": found.outcome, "verdict": VERDICTS[found.outcome]}
     if (test := found.separation) is None:
         return summary
@@ -58,7 +58,7 @@ def identity_summary(found: Recognition) -> dict[str, Any]:
         "accuracy": _rounded(test.accuracy),
         "chance": _rounded(test.chance),
         "steps": found.steps,
-        "confidence": [[id, _rounded(value)] for id, value in enumerate(found.confidence, 1)],
+        "confidence": [[k + 1, _rounded(v)] for k, v in enumerate(found.confidence) if k in labels],
     }
 
 

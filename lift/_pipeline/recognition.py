@@ -1,17 +1,19 @@
-"""The last step of association where there is appearance: the video teaches who is who."""
+"""The last step of association: tracks are cut into pieces, and the video teaches who is who."""
 
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from lift._associate.corrections.constraints import RowConstraints
+from lift._associate.corrections.constraints import RowConstraints, components
+from lift._associate.corrections.draft import Cut, Draft
 from lift._associate.identity.cutting import cut_into_pieces
-from lift._associate.identity.rounds import Identifier, in_doubt
+from lift._associate.identity.rounds import Identifier, Individuals, in_doubt, sure_groups
 from lift._associate.linking import LevelSummary
 from lift._config.settings import Settings
+from lift._costs.inputs.identity import PieceEvidence
 from lift._costs.network import Model
-from lift._data import Array
+from lift._data import Array, Detections
 from lift._features.appearance.examples import Crops
 from lift._features.appearance.learning import Looks, Separation, learn_looks
 from lift._features.cues import Cues
@@ -19,6 +21,7 @@ from lift._features.pieces import Pieces
 from lift._features.video_model import VideoModel
 from lift._features.window import Window
 from lift._ldp.method import Solver
+from lift._ldp.problem import path_labels
 from lift._pipeline.context import Context
 from lift._pipeline.recording import Recording
 
@@ -48,69 +51,95 @@ class Recogniser:
     model: Model
     solver: Solver
     settings: Settings
-    constraints: RowConstraints
 
-    def recognised(self, labels: Array) -> tuple[Array, Recognition]:
-        """New labels for the tracks that have these, with the same boxes."""
-        if not len(self.recording.appearance) or labels.max(initial=-1) < 0:
-            return labels, Recognition("no_appearance")
+    def recognised(self, labels: Array) -> tuple[Draft, Recognition]:
+        """The tracks that have these labels, regrouped if appearance knows better."""
+        draft = self._draft(labels)
+        if not len(self.recording.appearance) or not len(draft.tracks):
+            return draft, Recognition("no_appearance")
         if not self.settings.reid.train:
-            return labels, Recognition("turned_off")
-        pieces, owners, crops = self.cut(labels)
-        if not in_doubt(pieces):
-            return labels, Recognition("no_doubt")
-        pairs = (owners[p] for p in (self.constraints.together, self.constraints.apart))
-        constraints = RowConstraints(*(p[(p >= 0).all(1)] for p in pairs))
-        used = self.model["identity"], self.solver, self.settings, constraints
-        learn = partial(self.learned, pieces, crops, constraints.apart)
-        rounds = list(Identifier(pieces, *used, self.context.progress).rounds(learn))
+            return draft, Recognition("turned_off")
+        if not in_doubt(draft.cut.pieces):
+            return draft, Recognition("no_doubt")
+        none = RowConstraints.none()
+        rounds = list(self._identifier(draft, none).rounds(partial(self._learned, draft.cut, none)))
         if not rounds:
-            return labels, Recognition("too_few_together")
+            return draft, Recognition("too_few_together")
         separation, steps = rounds[0][0].looks.separation, sum(e.looks.steps for e, _ in rounds)
-        if (found := rounds[-1][1]) is None:
-            return labels, Recognition("too_alike", separation, steps)
-        labels = np.append(found.tracks, -1).astype(np.int32)[owners]
-        return labels, Recognition("used", separation, steps, [found.level], found.confidence)
+        evidence, found = rounds[-1]
+        if found is None:
+            return draft, Recognition("too_alike", separation, steps)
+        used = Recognition("used", separation, steps, [found.level], found.confidence)
+        return self._judged(draft, evidence, found), used
 
-    def cut(self, labels: Array) -> tuple[Pieces, Array, Crops]:
-        """The pieces of these tracks, each box's piece or -1, and the crops of those."""
-        recording, plan, horizon = (
-            self.recording,
-            self.recording.plan,
+    def taught(self, earlier: Draft, labels: Array, constraints: RowConstraints) -> Draft:
+        """One more round, on tracks that obey the user's answers, which it also learns from."""
+        assert earlier.judge is not None
+        draft = self._draft(labels)
+        pieces, pairs = draft.cut.pieces, constraints.between(draft.cut.owners)
+        groups = sure_groups(pieces, draft.tracks, np.full(len(pieces), np.inf))
+        groups = components(groups.max() + 1, groups[pairs.together])[groups]
+        looks = self._learned(draft.cut, pairs, groups, earlier.judge[0].looks)
+        if looks is None:
+            return draft
+        evidence = PieceEvidence(pieces, looks, draft.tracks)
+        return self._judged(draft, evidence, self._identifier(draft, pairs).decided(evidence))
+
+    def _judged(self, draft: Draft, evidence: PieceEvidence, found: Individuals) -> Draft:
+        judge = evidence, self.model["identity"], found.margins
+        return replace(draft, tracks=found.tracks, judge=judge)
+
+    def _identifier(self, draft: Draft, pairs: RowConstraints) -> Identifier:
+        used = self.model["identity"], self.solver, self.settings, pairs, self.context.progress
+        return Identifier(draft.cut.pieces, *used)
+
+    def _draft(self, labels: Array) -> Draft:
+        boxes, cut = self.recording.boxes, self._cut(labels)
+
+        def take(rows: Array) -> Detections:
+            return boxes.grouped(boxes.take(rows))
+
+        frames, fps = (
+            boxes.source.frames[boxes.rows].astype(np.int32),
+            self.context.sequence.scene.fps,
+        )
+        return Draft(
+            cut, path_labels(cut.pieces.successors), frames, take, self.recording.tracklets, fps
+        )
+
+    def _cut(self, labels: Array) -> Cut:
+        recording, plan = self.recording, self.recording.plan
+        cores, horizon = (
+            list(zip(plan.cores, self.videos, strict=True)),
             self.settings.link.longest_gap,
         )
-        cores = [
-            (core, video)
-            for core, video in zip(plan.cores, self.videos, strict=True)
-            if (labels[plan.rows(core)] >= 0).any()
-        ]
+        cores = [(core, video) for core, video in cores if (labels[plan.rows(core)] >= 0).any()]
         jobs = (
             _Core(recording.window(core), video, labels[plan.rows(core)], self.model, horizon)
             for core, video in cores
         )
-        embedded, parts = recording.appearance.embedded, list[Pieces]()
-        owners, clarity = np.full(len(labels), -1, np.int32), np.zeros(len(embedded), np.float32)
+        owners, clarity = np.full(len(labels), -1, np.int32), np.zeros(len(labels), np.float16)
+        parts, count = list[Pieces](), 0
         results = self.context.spread_for(len(cores))(_cut, jobs)
         for (core, _), (part, own, clear) in zip(cores, results, strict=True):
-            rows, summaries = plan.rows(core), part.summaries
-            earlier = sum(map(len, parts))
-            owners[rows] = np.where(own < 0, -1, own + earlier)
-            clarity[slice(*np.searchsorted(embedded, [rows.start, rows.stop]))] = clear
-            moved = {
-                "rows": summaries.rows + rows.start,
-                "frames": summaries.frames + core.start - 1,
-            }
-            parts.append(replace(part, summaries=replace(summaries, **moved)))
-        crops = Crops(recording.descriptors.blocks, owners[embedded], clarity)
-        return Pieces.concatenate(parts), owners, crops
+            rows = plan.rows(core)
+            owners[rows], clarity[rows] = np.where(own < 0, -1, own + count), clear
+            parts.append(part.moved(rows.start, core.start - 1))
+            count += len(part)
+        pieces = (
+            Pieces.concatenate(parts) if parts else Pieces.none(self.videos[0].motion, plan.fps)
+        )
+        return Cut(pieces, owners, clarity)
 
-    def learned(
-        self, pieces: Pieces, crops: Crops, apart: Array, groups: Array, earlier: Looks | None
+    def _learned(
+        self, cut: Cut, pairs: RowConstraints, groups: Array, earlier: Looks | None
     ) -> Looks | None:
         """`learn_looks`, from the work folder if it has run before."""
-        known = pieces.summaries.frames, groups, apart, earlier
-        inputs = self.recording.descriptors.key, crops.pieces, crops.clarity, known
+        described, embedded = self.recording.descriptors, self.recording.appearance.embedded
+        crops = Crops(described.blocks, cut.owners[embedded], cut.clarity[embedded].astype("f4"))
+        known = cut.pieces.summaries.frames, groups, pairs.apart, earlier
         compute = partial(learn_looks, crops, *known, self.context.progress)
+        inputs = described.key, crops.pieces, crops.clarity, known
         return self.context.store.cached("appearance", inputs, compute)
 
 

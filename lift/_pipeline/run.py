@@ -2,21 +2,21 @@
 
 import logging
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
-from lift._associate.corrections.constraints import RowConstraints, row_constraints
 from lift._config.settings import Settings
 from lift._constraints import Constraints
 from lift._costs.network import Model
 from lift._data import Tracks
 from lift._detect.student.model import Student
-from lift._features.motion.gaps import counted_from_one
+from lift._io.site_file import read_site
 from lift._ldp.method import Solver
+from lift._pipeline.area import Area
 from lift._pipeline.association import Association, Associator
 from lift._pipeline.context import Context, detector_of
+from lift._pipeline.correction import Correction, correct
 from lift._pipeline.filtering import KeptBoxes, filter_boxes
 from lift._pipeline.finishing import Finisher, Part
 from lift._pipeline.input_boxes import given_or_detected
@@ -25,13 +25,14 @@ from lift._pipeline.recognition import trains
 from lift._pipeline.recording import Recording, measure_recording
 from lift._pipeline.stopwatch import Stopwatch
 from lift._pipeline.time_base import TimeBase
+from lift._site import Site
 
 _BEYOND_COUNT, _DROPPED = 0.1, 0.2  # shares of the confident boxes that call for a warning
 _log = logging.getLogger("lift")
 
 
 class Run:
-    """One recording's stages: `boxes`, `recording`, `association` and `parts`."""
+    """One recording's stages: `boxes`, `recording`, `association`, `correction` and `parts`."""
 
     def __init__(
         self, context: Context, settings: Settings, constraints: Constraints | None = None
@@ -46,6 +47,7 @@ class Run:
         self.context, self.settings, self.constraints = context, settings, constraints
         self.stopwatch = Stopwatch()
         self._student: Student | None = None
+        self._area: Area | None = None
         self.solver = Solver(
             settings.solver.method, settings.solver.backend, settings.solver.time_limit
         )
@@ -72,7 +74,7 @@ class Run:
 
     @cached_property
     def associator(self) -> Associator:
-        used = self._model, self.solver, self._ticked_settings, self._row_constraints()
+        used = self._model, self.solver, self._ticked_settings
         return Associator(self.context, self.recording, *used)
 
     @cached_property
@@ -87,7 +89,8 @@ class Run:
                 *(name, dropped, count),
             )
         elif (
-            association.dropped > _DROPPED * association.confident and association.labels.max() >= 0
+            association.dropped > _DROPPED * association.confident
+            and association.draft.labels.max() >= 0
         ):
             _log.warning(
                 "%s: %s were taken for false. If they show objects, check the frame rate, "
@@ -96,10 +99,29 @@ class Run:
             )
         return association
 
+    @cached_property
+    def correction(self) -> Correction:
+        associator, association = self.associator, self.association
+        with self.stopwatch("correct"):
+            return correct(associator, association, self.constraints)
+
+    @cached_property
+    def finisher(self) -> Finisher:
+        used = self.recording, self.association.videos, self.correction, self._model, self.settings
+        return Finisher(self.context, *used, self._given_class_names, self._area)
+
+    def corrected_by(self, constraints: Constraints) -> "Run":
+        """A run with other constraints, which shares all that comes before them."""
+        _ = self.association
+        run = copy(self)
+        run.constraints = constraints
+        for name in ("correction", "finisher"):
+            vars(run).pop(name, None)
+        return run
+
     def parts(self, finished: bool = True) -> Iterator[Part]:
         """The result, in order of time. Unless `finished`, no box is added or moved."""
-        used = self.recording, self.association, self._model, self.settings
-        parts = Finisher(self.context, *used).parts(finished)
+        parts = self.finisher.parts(finished)
         while True:
             with self.stopwatch("interpolate"):
                 part = next(parts, None)
@@ -113,6 +135,10 @@ class Run:
 
     @property
     def class_names(self) -> dict[int, str]:
+        return self.finisher.class_names
+
+    @property
+    def _given_class_names(self) -> dict[int, str]:
         sequence = self.context.sequence
         if sequence.detections is not None:
             return sequence.class_names
@@ -123,11 +149,21 @@ class Run:
     @cached_property
     def _filtered(self) -> tuple[KeptBoxes, TimeBase]:
         with self.stopwatch("detect"):
-            found, self._student = given_or_detected(self.context, self.settings)
+            found, self._student = given_or_detected(self.context, self.settings, self._site)
         if self.settings.detector.is_taught:
             self.context = replace(self.context, detector=self._student)
         with self.stopwatch("filter"):
-            return filter_boxes(self.context, found, self.settings)
+            self._area = Area.of(self._site, found, self.context.sequence) if self._site else None
+            return filter_boxes(self.context, found, self.settings, self._area)
+
+    @cached_property
+    def _site(self) -> Site | None:
+        """If it has an area."""
+        if (path := self.settings.filter.site) is None:
+            return None
+        if not (site := read_site(path)).has_area:
+            _log.info("%s has no [area], so the whole image is tracked", path)
+        return site if site.has_area else None
 
     @cached_property
     def _ticked_settings(self) -> Settings:
@@ -138,17 +174,6 @@ class Run:
         window = settings.window.model_copy(update={"seconds": seconds and seconds / scale})
         reid = settings.reid.model_copy(update={"train": trains(settings, self._model)})
         return settings.model_copy(update={"link": link, "window": window, "reid": reid})
-
-    def _row_constraints(self) -> RowConstraints:
-        if not self.constraints:
-            return RowConstraints.none()
-        shown = self.boxes.repeats.first_showings(self.boxes.source, self.constraints.frames)
-        constraints, frames = replace(self.constraints, frames=shown), np.unique(shown)
-        firsts = self.boxes.rows_from(frames)
-        named, numbers = counted_from_one(self.boxes.rows_from(frames + 1) - firsts)
-        rows = firsts[named] + numbers - 1
-        found = row_constraints(constraints, self.boxes.grouped(self.boxes.take(rows)))
-        return RowConstraints(rows[found.together], rows[found.apart])
 
     @cached_property
     def _model(self) -> Model:

@@ -13,7 +13,6 @@ from lift._pipeline.learned import identity_summary, learned, main_figures
 from lift._pipeline.run import Run
 
 _CAMERA_SAMPLES = 3000
-_QUESTIONS = 100  # as many as the report shows
 
 
 class Tally:
@@ -43,6 +42,7 @@ def summarise(run: Run, tally: Tally) -> dict[str, Any]:
     """The summary of a run whose result has been added to the `tally`."""
     sequence, scene, association = run.context.sequence, run.context.sequence.scene, run.association
     camera, linkings = run.recording.camera_by_frame, [w.linking for w in association.windows]
+    names = run.correction.edits.names
     fullest = max(linkings, key=lambda linking: linking.video.motion.pairs)
     return {
         "format": FORMAT,
@@ -66,10 +66,13 @@ def summarise(run: Run, tally: Tally) -> dict[str, Any]:
         "used_images": sequence.frames is not None,
         "points": sequence.points,
         "classes": _classes(tally.classes, run.class_names),
+        "names": [
+            [label + 1, name] for label, name in sorted(names.items()) if label + 1 in tally.classes
+        ],
         "cuts": [] if camera is None else camera.cuts.tolist(),
         "camera": _camera(run),
         "learned": learned(fullest, run.time_base, run.class_names),
-        "identity": identity_summary(association.recognition),
+        "identity": identity_summary(association.recognition, _unchanged(run)),
         "windows": _windows(run),
         "settings": run.settings.model_dump(mode="json"),
         "filled": tally.filled.tolist(),
@@ -93,6 +96,15 @@ def _classes(by_track: dict[int, int], names: dict[int, str]) -> list[dict[str, 
     for track, kind in sorted(by_track.items()):
         tracks[kind].append(track)
     return [{"class": kind, "name": names.get(kind), "tracks": ids} for kind, ids in tracks.items()]
+
+
+def _unchanged(run: Run) -> set[int]:
+    """The labels of the tracks that no constraint has changed."""
+    before, after = run.association.draft.labels, run.correction.labels
+    changed = np.flatnonzero(before != after)
+    return set(run.association.draft.tracks.tolist()) - set(
+        np.union1d(before[changed], after[changed]).tolist()
+    )
 
 
 def _camera(run: Run) -> list[list[float]]:
@@ -123,7 +135,7 @@ def _runs(runs: Array) -> Array:
 
 
 def _questions(run: Run) -> list[dict[str, Any]]:
-    asked = run.association.questions.take(slice(_QUESTIONS))
+    asked = run.correction.questions
 
     def places(rows: Array) -> list[dict[str, Any]]:
         found = run.boxes.take(rows)

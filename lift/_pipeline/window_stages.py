@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from lift._associate.corrections.constraints import RowConstraints
 from lift._associate.detection_problem import (
     BlockEdges,
     DetectionPaths,
@@ -13,7 +12,7 @@ from lift._associate.detection_problem import (
     edge_gaps,
     solve_over_detections,
 )
-from lift._associate.linking import CountTooSmall, Linking, link
+from lift._associate.linking import Linking, link
 from lift._config.settings import Settings
 from lift._costs.network import Model
 from lift._costs.pair_costs import Matcher
@@ -41,7 +40,6 @@ class WindowJob:
     time_base: TimeBase
     window: Window
     sample: Window  # that the model of the video is fitted on; as a rule, the window itself
-    constraints: RowConstraints
     keep_edges: bool  # in the work folder, where they would take more room than all else
 
 
@@ -120,14 +118,10 @@ class _Stages:
         job = self.job
 
         def compute() -> Linking:
-            rest = job.solver.solve, job.settings, job.constraints, job.context.progress
+            rest = job.solver.solve, job.settings, job.context.progress
             return link(self.cues, paths, job.model, *rest)
 
-        try:
-            return self._solved("link", (paths, job.settings.link, job.constraints), compute)
-        except CountTooSmall as error:
-            frame = job.time_base.frames[job.window.detections.frames[error.row]]
-            raise error.explained(job.settings.link.count, frame) from None
+        return self._solved("link", (paths, job.settings.link), compute)
 
     def _solved(self, stage: str, inputs: object, compute: Callable[[], _Result]) -> _Result:
         """What Ctrl-C has cut short is not kept."""

@@ -35,6 +35,10 @@ class Subject:
         return result.by_track() if result.has_classes else {}
 
     @cached_property
+    def track_names(self) -> dict[int, str]:
+        return dict(self.summary.names) if self.summary else {}
+
+    @cached_property
     def errors(self) -> FrameErrors | None:
         if self.truth is None:
             return None

@@ -12,6 +12,7 @@ from lift._data import FILLED, Array, Scene
 from lift._render import marks
 from lift._render.palette import SWITCH, track_colour
 from lift._render.shapes import bgr, feet, line
+from lift._render.site_layer import SiteLayer
 from lift._render.subject import Subject, frame_span
 
 _TRAIL_SECONDS = 1.5
@@ -30,7 +31,9 @@ def video_size(scene: Scene, width: int | None = None) -> tuple[int, int]:
     return width + width % 2, height + height % 2 + marks.BAR_HEIGHT
 
 
-def draw_frames(subject: Subject, numbers: Array, size: tuple[int, int]) -> Iterator[Array]:
+def draw_frames(
+    subject: Subject, numbers: Array, size: tuple[int, int], site: SiteLayer | None = None
+) -> Iterator[Array]:
     """One BGR image of `size` for each of the ascending frame `numbers`."""
     scene, picture = subject.scene, (size[0], size[1] - marks.BAR_HEIGHT)
     scale = np.tile(np.divide(picture, (scene.width, scene.height)), 2)
@@ -38,16 +41,19 @@ def draw_frames(subject: Subject, numbers: Array, size: tuple[int, int]) -> Iter
     bar = marks.key_bar(size[0], filled=filled, errors=subject.truth is not None)
     tags = _tags(subject)
     for frame, image in zip(numbers.tolist(), _backgrounds(subject, numbers, picture), strict=True):
+        if site:
+            site.draw(image, frame, scale[:2])
         _draw_misses(image, subject, frame, scale)
         _draw_tracks(image, subject, frame, scale, tags)
         yield np.vstack([image, marks.with_frame_number(bar, frame)])
 
 
 def _tags(subject: Subject) -> dict[int, str]:
-    """Each track's id, and its class where there are several to tell apart."""
-    if len(set(subject.classes.values())) < 2:
-        return {track: str(track) for track in subject.rows_by_id}
-    return {track: f"{track} {marks.drawable(name)}" for track, name in subject.classes.items()}
+    """Each track's id, and its name, or its class where there are several to tell apart."""
+    words = (
+        subject.classes if len(set(subject.classes.values())) > 1 else {}
+    ) | subject.track_names
+    return {t: f"{t} {marks.drawable(words.get(t, ''))}".rstrip() for t in subject.rows_by_id}
 
 
 def _backgrounds(subject: Subject, numbers: Array, size: tuple[int, int]) -> Iterator[Array]:

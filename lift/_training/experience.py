@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from lift._associate.corrections.constraints import RowConstraints
 from lift._associate.detection_problem import detection_edges, solve_over_detections
 from lift._associate.levels.level import Linker
 from lift._associate.levels.schedule import run_levels
@@ -66,10 +65,10 @@ def identity_experience(
     clip: Clip, window: Window, descriptors: Descriptors, model: Model, settings: Settings
 ) -> dict[str, Samples]:
     """From the whole of a labelled sequence, as `window` holds it."""
-    cues, none = Cues(window, fit_video_model(window)), RowConstraints.none()
+    cues = Cues(window, fit_video_model(window))
     edges = detection_edges(cues, model, settings)
     paths = solve_over_detections(cues, edges, local_search, settings)
-    linking = link(cues, paths, model, _solve, settings, none)
+    linking = link(cues, paths, model, _solve, settings)
     tracks = Tracklets.of(Cues(window, linking.video), linking.labels)
     used = clip.labels.identities, model, settings, np.random.default_rng(0)
     return identity_samples(tracks, descriptors, *used) if len(tracks) else {}
@@ -122,7 +121,7 @@ def experience_of(
         return log_odds
 
     nodes = []
-    linker = Linker(model, score, _solve, settings, RowConstraints.none())
+    linker = Linker(model, score, _solve, settings)
     for done, level in enumerate(run_levels(tracklets, linker)):
         if len(level.context.tracklets):
             nodes.append(node_samples(level.context, clip.labels, done).thinned(_MOST_NODES, rng))

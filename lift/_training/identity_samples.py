@@ -38,7 +38,7 @@ def identity_samples(
     if not in_doubt(pieces):
         return {}
     embedded, rows = cues.window.appearance.embedded, tracks.rows
-    crops = Crops(descriptors, owners[embedded], clarity)
+    crops = Crops(descriptors, owners[embedded], clarity[embedded])
     who, share = majority(owners[rows], identities[rows], np.ones(len(rows)), len(pieces))
 
     def learn(groups: Array, earlier: Looks | None) -> Looks | None:

@@ -3,20 +3,23 @@
 from pathlib import Path
 
 from lift._errors import LiftError
-from lift._io.files.folders import entries
 from lift._io.files.outputs import check_output
 from lift._io.results import export
 from lift._io.results.classes import ClassifiedTracks
 from lift._text import printable
-from lift._workflows.results import read_result
+from lift._workflows.results import read_result, result_files
 
 _SUFFIXES = {"csv": ".csv", "cvat-xml": ".xml", "kitti": ".txt"}  # the others are archives
 _USUAL_LABEL = "pedestrian"
 
 
-def export_results(paths: list[Path], form: str, output: Path, label: str | None) -> None:
+def export_results(
+    paths: list[Path], form: str, output: Path, label: str | None, tolerance: float | None = None
+) -> None:
     """Convert result files, or folders of them. A `label` replaces the names of the classes."""
-    files, suffix = _result_files(paths), _SUFFIXES.get(form, ".zip")
+    files, suffix = result_files(paths), _SUFFIXES.get(form, ".zip")
+    if tolerance is not None and (form != "cvat-xml" or not tolerance >= 0):
+        raise LiftError("--tolerance is a number of pixels, for --format cvat-xml alone.")
     if form == "kitti" and (len(files) > 1 or output.suffix.lower() == ".zip"):
         suffix = ".zip"
     check_output(output, suffix, files.values())
@@ -27,7 +30,7 @@ def export_results(paths: list[Path], form: str, output: Path, label: str | None
         result = read_result(file)
         results[name] = result.checked()
         if summary := result.summary:
-            length = summary.length or summary.counts.frames
+            length = summary.length or summary.counts.frames or 1
             if summary.start and summary.times:
                 times[name] = summary.times
     name, first = next(iter(results.items()))
@@ -40,7 +43,7 @@ def export_results(paths: list[Path], form: str, output: Path, label: str | None
     elif form == "cvat":
         export.write_cvat(output, name, first.tracks, _labels(first, label))
     else:
-        export.write_cvat_xml(output, first.tracks, _labels(first, label), length)
+        export.write_cvat_xml(output, first, _labels(first, label), range(1, length + 1), tolerance)
 
 
 def _labels(result: ClassifiedTracks, label: str | None) -> dict[int, str]:
@@ -49,19 +52,3 @@ def _labels(result: ClassifiedTracks, label: str | None) -> dict[int, str]:
         raise LiftError(f"--label {label!r} is not a name. Give one such as 'car'.")
     label = label or (None if result.has_classes else _USUAL_LABEL)
     return {track: printable(label or name).strip() for track, name in result.by_track().items()}
-
-
-def _result_files(paths: list[Path]) -> dict[str, Path]:
-    """By the name of their sequence."""
-    files: dict[str, Path] = {}
-    for path in paths:
-        found = [path / name for name in entries(path, (".txt",))] if path.is_dir() else [path]
-        if not found:
-            raise LiftError(f"{path}: holds no .txt results. Give the output of `lift track`.")
-        for file in found:
-            if files.setdefault(file.stem, file).resolve() != file.resolve():
-                raise LiftError(
-                    f"{files[file.stem]} and {file} are both results for {file.stem!r}. "
-                    "Leave one out, or rename it."
-                )
-    return files

@@ -1,5 +1,6 @@
 """Recordings that are joined, timed or tracked in part: from the flags to the summary, and back."""
 
+import os
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -101,3 +102,17 @@ def _moved_on(summary: dict[str, Any], skipped: int) -> dict[str, Any]:
         "filled": [[track, a + skipped, b + skipped] for track, a, b in summary["filled"]],
         "questions": [q | {"a": box(q["a"]), "b": box(q["b"])} for q in summary["questions"]],
     }
+
+
+def source_of(input: Input, out: Path) -> dict[str, Any]:
+    """The summary's `source`: where the input lies, as seen from the result."""
+
+    def seen(path: Path | None) -> str | None:
+        if path is None:
+            return None
+        try:
+            return Path(os.path.relpath(path, out)).as_posix()
+        except ValueError:  # on another drive
+            return path.absolute().as_posix()
+
+    return {"path": seen(input.path), "detections": seen(input.detections)}

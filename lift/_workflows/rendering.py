@@ -19,11 +19,14 @@ from lift._io.results.summary_reader import read_summary
 from lift._io.sequences.inputs import find_inputs, load_sequence
 from lift._io.sequences.layout import folder_name
 from lift._io.sequences.sequence import Sequence
+from lift._io.site_file import read_site
 from lift._render.report.build import build_report
+from lift._render.site_layer import SiteLayer
 from lift._render.subject import Subject, frame_span
 from lift._render.video import draw_frames, video_size
 from lift._workflows.answers import constraints_by_sequence
 from lift._workflows.cases import Choices, result_cases
+from lift._workflows.measuring import Stated, measuring
 from lift._workflows.recording import reopen_joined
 from lift._workflows.results import read_result
 
@@ -62,10 +65,11 @@ def render_result(
     first: int = 1,
     last: int | None = None,
     width: int | None = None,
+    site: Path | None = None,
     progress: Progress = no_progress,
 ) -> None:
     """Write the frames `first` to `last` as H.264, with errors marked if there is ground truth."""
-    check_output(output_path, ".mp4", [*sequence.inputs, result_path])
+    check_output(output_path, ".mp4", [*sequence.inputs, result_path, site])
     subject = load_subject(sequence, result_path)
     scene = subject.scene
     numbers = np.arange(max(first, subject.first), min(last or scene.length, scene.length) + 1)
@@ -76,10 +80,13 @@ def render_result(
         )
     if subject.frames is None:
         _log.info("%s: there are no frames, so the tracks are on a blank canvas", sequence.name)
-    size = video_size(scene, width)
+    size, layer = video_size(scene, width), None
+    if site is not None:
+        stated = Stated(scene.fps, None, (scene.width, scene.height))
+        layer = SiteLayer(measuring(sequence.name, result_path, read_site(site), stated))
 
     def images() -> Iterator[Array]:
-        for done, image in enumerate(draw_frames(subject, numbers, size), 1):
+        for done, image in enumerate(draw_frames(subject, numbers, size, layer), 1):
             yield image
             progress("render", done, len(numbers))
 
@@ -99,7 +106,7 @@ def report_result(
             "or the page will save only new answers.",
             result_path,
         )
-    write_text(output_path, build_report(subject, answers.get(sequence.name, Constraints.empty())))
+    write_text(output_path, build_report(subject, answers.get(sequence.name, Constraints())))
 
 
 def load_subject(sequence: Sequence, result_path: Path) -> Subject:

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from lift._data import FILLED, Array, Tracks
+from lift._errors import LiftError
 from lift._evaluate.checks import checked_tracks
 from lift._io.boxes.readers import read_table
 from lift._io.boxes.table import Table
+from lift._io.files.folders import entries
 from lift._io.results.classes import ClassifiedTracks
 from lift._io.results.summary_reader import Summary, read_summary
 from lift._render.subject import frame_span, group_rows
@@ -38,13 +40,13 @@ class Result:
         by_id = group_rows(tracks.ids)
         tracks = _with_filled(tracks, by_id, summary)
         if "class" in self.table.columns:
-            return ClassifiedTracks(tracks, self.table.class_names)
+            return ClassifiedTracks(tracks, self.table.class_names, dict(summary.names))
         classes = tracks.classes.copy()
         for entry in summary.classes:
             for track in by_id.keys() & entry.tracks:
                 classes[by_id[track]] = entry.number
         names = {entry.number: entry.name for entry in summary.classes if entry.name}
-        return ClassifiedTracks(replace(tracks, classes=classes), names)
+        return ClassifiedTracks(replace(tracks, classes=classes), names, dict(summary.names))
 
 
 def read_result(source: Any, *, warn: bool = True, **known: Any) -> Result:
@@ -61,3 +63,19 @@ def _with_filled(tracks: Tracks, by_id: dict[int, Array], summary: Summary) -> T
             own = by_id[track]
             rows[own[frame_span(tracks.frames[own], first, last)]] = FILLED
     return replace(tracks, rows=rows)
+
+
+def result_files(paths: list[Path]) -> dict[str, Path]:
+    """By the name of their sequence."""
+    files: dict[str, Path] = {}
+    for path in paths:
+        found = [path / name for name in entries(path, (".txt",))] if path.is_dir() else [path]
+        if not found:
+            raise LiftError(f"{path}: holds no .txt results. Give the output of `lift track`.")
+        for file in found:
+            if files.setdefault(file.stem, file).resolve() != file.resolve():
+                raise LiftError(
+                    f"{files[file.stem]} and {file} are both results for {file.stem!r}. "
+                    "Leave one out, or rename it."
+                )
+    return files

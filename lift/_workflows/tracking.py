@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -13,6 +14,7 @@ from lift._errors import LiftError, explain_missing_library
 from lift._io.files.outputs import make_folder, refuse_overwriting
 from lift._io.files.store import Store
 from lift._io.problems.problem_file import write_problem
+from lift._io.results.result_folder import ResultFiles
 from lift._io.sequences.annotating import annotated_path, write_annotated
 from lift._io.sequences.excerpt import answers_within, tracks_in_whole
 from lift._io.sequences.inputs import load_sequence
@@ -20,10 +22,14 @@ from lift._io.sequences.plausibility import warn_of_lone_boxes, warn_of_unused_l
 from lift._pipeline.context import Context, Spreads
 from lift._pipeline.run import Run
 from lift._pipeline.summary import Tally, summarise
-from lift._workflows.recording import summary_in_whole
+from lift._workflows.recording import source_of, summary_in_whole
 from lift._workflows.rehearsal import compiling_for
 from lift._workflows.request import Outcome, Request, Stage
 
+_OF_THE_RECORDING = (
+    "format", "objective", "fps", "frame_shift", "points", "image_size", "first_frame",
+    "last_frame", "start", "pauses", "cuts", "camera",
+)  # fmt: skip
 _FIRST_BOXES = 10_000  # whose frames show why none was linked
 _log = logging.getLogger("lift")
 
@@ -52,16 +58,39 @@ def associate(run: Run) -> None:
     with compiling_for(run):
         _ = run.recording
         try:
-            labels = run.association.labels
+            labels = run.correction.labels
         except KeyboardInterrupt:
             if run.solver.method != "exact" or run.solver.interrupted:
                 raise
             run.solver.interrupted = True
             _log.warning("Interrupted: finishing with the fast solver. Press Ctrl-C again to quit.")
-            labels = run.association.labels
+            labels = run.correction.labels
     sequence = run.context.sequence
     frames = run.boxes.take(slice(_FIRST_BOXES)).frames
     warn_of_lone_boxes(sequence.name, labels, frames, sequence.scene.fps)
+
+
+def write_result(
+    run: Run, files: ResultFiles, source: dict[str, Any] | None, finished: bool = True
+) -> dict[str, Any]:
+    """The tracks, and the summary, which is returned."""
+    sequence, tally = run.context.sequence, Tally()
+
+    def parts() -> Iterator[Tracks]:
+        for part in run.parts(finished):
+            tally.add(part)
+            yield tracks_in_whole(part.tracks, sequence)
+
+    def summary() -> dict[str, Any]:
+        return summary_in_whole(summarise(run, tally), sequence) | {"source": source}
+
+    return files.write(parts(), summary)
+
+
+def recording_of(run: Run) -> dict[str, Any]:
+    """The part of the summary that measuring needs."""
+    summary = summary_in_whole(summarise(run, Tally()), run.context.sequence)
+    return {key: summary[key] for key in _OF_THE_RECORDING}
 
 
 @explain_missing_library()
@@ -87,16 +116,10 @@ def _track(request: Request, progress: Progress, spreads: Spreads) -> Outcome:
     if files.tracks not in request.outputs:
         return Outcome(sequence.name, counts=_stage_counts(run, request.until))
     associate(run)
-    tally = Tally()
-
-    def parts() -> Iterator[Tracks]:
-        for part in run.parts(finished=request.until == "interpolate"):
-            tally.add(part)
-            yield tracks_in_whole(part.tracks, sequence)
-
-    summary = files.write(parts(), lambda: summary_in_whole(summarise(run, tally), sequence))
+    source = source_of(request.input, request.out)
+    summary = write_result(run, files, source, request.until == "interpolate")
     if request.annotate:
-        boxes, labels = run.boxes, run.association.labels
+        boxes, labels = run.boxes, run.correction.labels
         rows = boxes.source.rows[np.r_[boxes.rows, boxes.repeats.rows]]
         ids = np.r_[labels, boxes.labels_of(boxes.repeats.originals, labels)] + 1
         write_annotated(annotated_path(request.out, request.input), sequence, rows, ids)

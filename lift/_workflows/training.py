@@ -225,7 +225,12 @@ class Training:
 
     @property
     def _used_settings(self) -> dict[str, Any]:
-        used: Any = {"filter": True, "graph": True, "link": True, "costs": {"learn_from_video"}}
+        used: Any = {
+            "filter": {"min_score", "max_iou"},
+            "graph": True,
+            "link": True,
+            "costs": {"learn_from_video"},
+        }
         return self.settings.model_dump(mode="json", include=used)
 
     @property

@@ -18,13 +18,14 @@ _UNSEEN_SECONDS = 0.25
 _CONTACT = 0.3  # the overlap of two boxes
 _PARTED_SECONDS = 0.3  # after which the next contact is another
 _SPELL_SECONDS = 2.0  # a long contact is cut once in each
+_INNER_SECONDS = 0.3
 _REAL = 3.0  # log-odds; the levels have dropped the false tracks
 
 
 def cut_into_pieces(
     cues: Cues, labels: Array, model: Model, horizon: float
 ) -> tuple[Pieces, Array, Array]:
-    """The pieces of these tracks, each box's piece or -1, and each crop's clarity."""
+    """The pieces of these tracks, and each box's piece or -1, and its clarity."""
     tracks = Tracklets.of(cues, labels)
     places = np.r_[_gaps(tracks), _contacts(tracks)]
     cut = tracks.cut_before(np.union1d(tracks.rows[places], steps_beside(tracks, places)))
@@ -36,9 +37,21 @@ def cut_into_pieces(
     gaps = gap_seconds(cut, others)
     links |= others.take((gaps > 0) & (gaps <= max(horizon, 1 / cut.fps)))
     log_odds = link_log_odds(context, links, cues.window.tracklets, model)
+    clarity = _clarity(cues)
+    # Near the ends of a piece, a box may already show another object.
+    places, (starts, stops) = (
+        np.arange(len(cut.rows)),
+        cut.bounds[cut.labels + np.array([[0], [1]])],
+    )
+    inner = np.minimum(
+        np.minimum(places - starts, stops - 1 - places) / (_INNER_SECONDS * cut.fps), 1
+    )
+    worth = (clarity[cut.rows] + 1e-3) * (1 + inner)
+    best = np.flatnonzero(worth == np.maximum.reduceat(worth, cut.bounds[:-1])[cut.labels])
+    clearest = cut.rows[best[np.diff(cut.labels[best], prepend=-1) != 0]]
     ends = np.column_stack([links.tails, links.heads])
-    pieces = Pieces(context.summaries, owners, ends, log_odds, cues.motion)
-    return pieces, cut.by_detection(), _clarity(cues)[cues.window.appearance.embedded]
+    pieces = Pieces(context.summaries, owners, clearest, ends, log_odds, cues.motion)
+    return pieces, cut.by_detection(), clarity
 
 
 def _clarity(cues: Cues) -> Array:

@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lift._associate.corrections.constraints import RowConstraints
-from lift._associate.corrections.obey import FORBIDDEN, with_lifted_edges
+from lift._associate.corrections.constraints import RowConstraints, with_lifted_edges
 from lift._associate.identity.blocks import Block
 from lift._config.settings import Settings
 from lift._costs.inputs.identity import IDENTITY, PieceEvidence, PiecePairs, place_log_odds
@@ -84,9 +83,9 @@ class BlockProblem:
         if not self.settings.graph.lifted:
             problem = problem.without_lifted_edges()
         together, apart = self.constraints.together, self.constraints.apart
-        for pairs, cost in ((together, -_SETTLED), (apart, FORBIDDEN)):
-            pairs = np.sort(block.standing_for(pairs), axis=1)
-            problem = with_lifted_edges(problem, pairs[pairs[:, 0] >= 0], cost)
+        for pairs, cost in ((together, -_SETTLED), (apart, _SETTLED)):
+            pairs = block.standing_for(pairs)
+            problem = with_lifted_edges(problem, pairs[(pairs >= 0).all(1)], cost)
         return problem
 
     def _base_edges(self) -> Edges:

@@ -72,18 +72,19 @@ class Identifier:
             if self.network is None or not is_useful(looks.separation):
                 yield evidence, None
                 return
-            yield evidence, (found := self._decided(evidence, self.network))
-            tracks, groups = found.tracks, _sure_groups(found, self.pieces)
+            yield evidence, (found := self.decided(evidence))
+            tracks, groups = found.tracks, sure_groups(self.pieces, found.tracks, found.margins)
 
-    def _decided(self, evidence: PieceEvidence, network: Network) -> Individuals:
+    def decided(self, evidence: PieceEvidence) -> Individuals:
         """A sweep through the recording. Each block starts from what the one before has left."""
+        assert self.network is not None
         count, sizes = len(self.pieces), self.pieces.summaries.sizes.astype(float)
         successors, margins = successors_along(evidence.tracks), np.zeros(count)
         agreement, totals = np.zeros((2, count)), np.zeros(4)
         for run in runs(count):
             self.progress("identities", run.start, count)
             block = Block.of(run, path_labels(successors), evidence)
-            posed = BlockProblem(block, evidence, network, self.settings, self.constraints)
+            posed = BlockProblem(block, evidence, self.network, self.settings, self.constraints)
             nodes, problem = block.nodes, posed.problem
             solution = self.solver.solve(problem, block.start)
             found = solution.successors if (solution.successors >= SINK).all() else block.start
@@ -123,8 +124,8 @@ def _agreement(posed: BlockProblem, paths: Array, sizes: Array) -> Array:
     return np.array(list(parts)) + sizes**2 / 2
 
 
-def _sure_groups(found: Individuals, pieces: Pieces) -> Array:
+def sure_groups(pieces: Pieces, tracks: Array, margins: Array) -> Array:
     """Motion must vouch for a join too, or the head would only be taught its own guess."""
-    sure = (found.margins >= _SURE) & (pieces.log_odds_along(found.tracks) > 0)
-    order = np.argsort(found.tracks, kind="stable")
+    sure = (margins >= _SURE) & (pieces.log_odds_along(tracks) > 0)
+    order = np.argsort(tracks, kind="stable")
     return np.cumsum(~sure[order])[np.argsort(order)]

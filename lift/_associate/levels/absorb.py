@@ -20,15 +20,14 @@ _LEAST_FIT, _SURE_FIT = 0.45, 0.6
 _BRIEF_GAP, _SURE, _ALONE = 4, 0.8, 0.1  # frames, a share of the plain score, and an overlap
 
 
-def hosts_of(tracklets: Tracklets, fixed: Array) -> Array:
-    """(t,) the larger tracklet whose gaps each one fits into, or itself. `fixed` ones keep out."""
+def hosts_of(tracklets: Tracklets) -> Array:
+    """(t,) the larger tracklet whose gaps each one fits into, or itself."""
     count = len(tracklets)
     guests, hosts, fits = _fits(tracklets)
     pairs, inverse = np.unique(guests * count + hosts, return_inverse=True)
     guests, hosts = np.divmod(pairs, count)
     fit = np.bincount(inverse, fits) / tracklets.sizes[guests]
     good = (fit >= _LEAST_FIT) & (tracklets.sizes[guests] < tracklets.sizes[hosts])
-    good &= ~fixed[guests]
     order = np.flatnonzero(good)[np.argsort(fit[good], kind="stable")]  # later writes win
     result = np.arange(count)
     result[guests[order]] = hosts[order]

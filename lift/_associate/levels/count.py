@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lift._associate.corrections.obey import anchored, obeying
 from lift._associate.levels.costs import lifted_costs, lifted_edges
 from lift._associate.levels.doubts import doubtful_steps
 from lift._associate.levels.level import LevelInput, LevelResult, Linker, allowed
@@ -15,7 +14,7 @@ from lift._costs.staying import staying_links
 from lift._data import Array
 from lift._features.context import TrackletContext
 from lift._features.summaries import Summaries
-from lift._features.tracklets import START, Tracklets
+from lift._features.tracklets import START
 from lift._ldp.problem import Problem, path_labels
 
 _SUCCESSORS = 12  # beyond twice those seen at once, that each tracklet may pass to
@@ -24,7 +23,6 @@ _LEAST_LOG_ODDS = 1.0  # of a confident tracklet, which is always better than no
 _WORTH_A_SECOND = 1.5  # of a tracklet, for each unit of its log-odds of being real
 _SURE_LOG_ODDS = 6.0
 _STRAY_BOXES = 2
-_REQUIRED = 1e5  # the worth of a tracklet that a constraint names; two kept apart cost more
 
 
 @dataclass(frozen=True)
@@ -35,32 +33,29 @@ class Count:
     count: int
 
     def __call__(self, linker: Linker, given: LevelInput) -> LevelResult:
-        constraints = linker.constraints
-        tracklets = obeying(given.tracklets, constraints, np.inf)
+        tracklets = given.tracklets
         if len(tracklets) <= self.count:
             return LevelResult.unchanged(self.horizon, TrackletContext(tracklets))
         cuts = doubtful_steps(TrackletContext(tracklets), np.full(len(given.join_log_odds), np.inf))
-        # A box that a constraint names must stay, but its neighbours in time need not.
-        lone = _isolating(tracklets, np.setdiff1d(constraints.apart, constraints.together))
-        tracklets = obeying(tracklets.cut_before(np.r_[cuts, lone]), constraints, np.inf)
-        context, named = TrackletContext(tracklets), anchored(tracklets, constraints)
+        tracklets = tracklets.cut_before(cuts)
+        context = TrackletContext(tracklets)
         real = NODES.run(linker.model["node"], Nodes(context, given.levels_done))[:, REAL]
         real = np.where(context.confident, np.logaddexp(real, _LEAST_LOG_ODDS), real)
-        links = covering_links(context, named, self.count, self.horizon)
+        links = covering_links(context, self.count, self.horizon)
         log_odds = linker.score(context, links)
-        problem = counted_problem(context.summaries, links, log_odds, real, named, self.count)
-        solution = linker.solve(problem, tracklets)
+        problem = counted_problem(context.summaries, links, log_odds, real, self.count)
+        solution = linker.solve(problem)
         result = tracklets.merged(path_labels(solution.successors))
         return LevelResult(self.horizon, context, links, log_odds, solution, result)
 
 
-def covering_links(context: TrackletContext, named: Array, count: int, horizon: float) -> Links:
+def covering_links(context: TrackletContext, count: int, horizon: float) -> Links:
     """All by which `count` paths might cover the tracklets."""
     tracklets, everyone = context.tracklets, np.ones(len(context.tracklets), bool)
     links = plausible_links(tracklets, horizon, 1.0 * everyone) | staying_links(context.summaries)
     links |= lookalike_links(context.likeness, everyone)
     links |= onward_links(context.summaries, count, horizon)
-    return links.take(allowed(links, tracklets, named, horizon))
+    return links.take(allowed(links, tracklets, horizon))
 
 
 def onward_links(tracklets: Summaries, count: int, horizon: float) -> Links:
@@ -85,7 +80,7 @@ def onward_links(tracklets: Summaries, count: int, horizon: float) -> Links:
 
 
 def counted_problem(
-    tracklets: Summaries, links: Links, log_odds: Array, real: Array, named: Array, count: int
+    tracklets: Summaries, links: Links, log_odds: Array, real: Array, count: int
 ) -> Problem:
     """Paths that cover as much of the `real` tracklets as they can, by the likeliest links."""
     # Every link is possible, and very unlikely ones differ less than the network says.
@@ -95,11 +90,6 @@ def counted_problem(
     worth[tracklets.sizes <= _STRAY_BOXES] = -_SURE_LOG_ODDS
     # Distant tracklets always look unrelated, so here only their attraction counts.
     lifted = lifted_edges(tracklets, links, np.minimum(lifted_costs(log_odds, 0.0), 0))
-    free, node_costs = np.zeros(len(tracklets)), -(worth + _REQUIRED * named)
+    free, node_costs = np.zeros(len(tracklets)), -worth
     frames, base = tracklets.frames[START], links.edges(costs)
     return Problem(frames, base, lifted, node_costs, free, free, count)
-
-
-def _isolating(tracklets: Tracklets, rows: Array) -> Array:
-    """The cuts that leave each of these detections on its own."""
-    return np.union1d(rows, tracklets.rows[1:][np.isin(tracklets.rows[:-1], rows)])

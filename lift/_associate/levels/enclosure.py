@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lift._associate.corrections.obey import anchored
 from lift._associate.levels.costs import leniency
 from lift._associate.levels.count import counted_problem, covering_links
 from lift._associate.levels.level import LevelInput, LevelResult, Linker
@@ -37,16 +36,13 @@ class Enclosure:
         counted = len(tracklets) >= (linker.settings.link.count or np.inf)  # by the next level
         if counted or not len(tracklets) or not is_closed(context):
             return LevelResult.unchanged(self.horizon, context)
-        count, named = (
-            int(np.ceil(context.full_population)),
-            anchored(tracklets, linker.constraints),
-        )
-        real = node_log_odds(context, linker.model["node"], given.levels_done, named)[:, REAL]
-        links = covering_links(context, named, count, self.horizon)
+        count = int(np.ceil(context.full_population))
+        real = node_log_odds(context, linker.model["node"], given.levels_done)[:, REAL]
+        links = covering_links(context, count, self.horizon)
         log_odds = linker.score(context, links)
-        problem = counted_problem(context.summaries, links, log_odds, real.clip(0.1), named, count)
+        problem = counted_problem(context.summaries, links, log_odds, real.clip(0.1), count)
         price = min(clearing_price(problem)[0], _MOST_PRICE) if problem.limit else 0.0
-        solution = linker.solve(priced(problem, price), tracklets)
+        solution = linker.solve(priced(problem, price))
         paths = path_labels(solution.successors)
         if leniency(linker.settings.link):
             paths = np.where(paths < 0, len(paths) + np.arange(len(paths)), paths)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lift._associate.certain import with_leftovers_joined
-from lift._associate.corrections.obey import anchored, obeying
 from lift._associate.levels.absorb import hosts_of
 from lift._associate.levels.costs import (
     base_edges,
@@ -36,29 +35,24 @@ class Join:
     min_link_log_odds: float
 
     def __call__(self, linker: Linker, given: LevelInput) -> LevelResult:
-        tracklets = obeying(self.nodes(given), linker.constraints, self.constraint_horizon)
-        context, named = TrackletContext(tracklets), anchored(tracklets, linker.constraints)
-        nodes = node_log_odds(context, linker.model["node"], given.levels_done, named)
+        tracklets = self.nodes(given)
+        context = TrackletContext(tracklets)
+        nodes = node_log_odds(context, linker.model["node"], given.levels_done)
         real = nodes[:, REAL] + leniency(linker.settings.link)
         links, prior = self.candidates(linker, given, context, real)
-        kept = allowed(links, tracklets, named, self.horizon)
+        kept = allowed(links, tracklets, self.horizon)
         links = links.take(kept)
         log_odds = linker.score(context, links) + prior[kept]
         base = base_edges(links, log_odds, self.min_link_log_odds)
         lifted = lifted_edges(context.summaries, links, self.lifted_costs(log_odds))
         problem = level_problem(context.summaries, base, lifted, nodes, linker.settings.link)
-        solution = linker.solve(problem, tracklets)
+        solution = linker.solve(problem)
         paths, spared = path_labels(solution.successors), promising(real)
         result = tracklets.merged(
             np.where((paths < 0) & spared, len(paths) + np.arange(len(paths)), paths)
         )
-        result = result.merged(hosts_of(result, anchored(result, linker.constraints)))
+        result = result.merged(hosts_of(result))
         return LevelResult(self.horizon, context, links, log_odds, solution, result)
-
-    @property
-    def constraint_horizon(self) -> float:
-        """Constraints over longer gaps wait, so that the boxes between can join in first."""
-        return self.horizon
 
     def nodes(self, given: LevelInput) -> Tracklets:
         return given.tracklets
@@ -80,18 +74,13 @@ class Join:
 
 @dataclass(frozen=True)
 class LastJoin(Join):
-    """Also enforces every constraint, and drops parts of objects and probably false tracks."""
+    """Also drops parts of objects and probably false tracks."""
 
     def __call__(self, linker: Linker, given: LevelInput) -> LevelResult:
         if not is_format_1(linker.model):
             given = replace(given, tracklets=with_leftovers_joined(given.tracklets, self.horizon))
         result = super().__call__(linker, given)
-        tracks = without_parts(result.tracklets, anchored(result.tracklets, linker.constraints))
-        named, network = anchored(tracks, linker.constraints), linker.model["node"]
-        nodes = node_log_odds(TrackletContext(tracks), network, given.levels_done + 1, named)
+        tracks, network = without_parts(result.tracklets), linker.model["node"]
+        nodes = node_log_odds(TrackletContext(tracks), network, given.levels_done + 1)
         kept = nodes[:, REAL] >= min_track_log_odds(linker.settings.link)
         return replace(result, tracklets=tracks.merged(np.where(kept, np.arange(len(tracks)), -1)))
-
-    @property
-    def constraint_horizon(self) -> float:
-        return np.inf

@@ -6,8 +6,6 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from lift._associate.corrections.constraints import RowConstraints
-from lift._associate.corrections.obey import constrained
 from lift._config.settings import Settings
 from lift._costs.links import Links, gap_seconds
 from lift._costs.network import Model
@@ -27,12 +25,11 @@ class Linker:
     score: Callable[[TrackletContext, Links], Array]  # gives the links' log-odds
     solver: Callable[[Problem], Solution]
     settings: Settings
-    constraints: RowConstraints
 
-    def solve(self, problem: Problem, tracklets: Tracklets) -> Solution:
+    def solve(self, problem: Problem) -> Solution:
         if not self.settings.graph.lifted:
             problem = problem.without_lifted_edges()
-        return self.solver(constrained(problem, tracklets.by_detection(), self.constraints))
+        return self.solver(problem)
 
 
 @dataclass(frozen=True)
@@ -84,10 +81,6 @@ class AfterRefit:
         return self.level(linker, replace(given, tracklets=tracklets))
 
 
-def allowed(links: Links, tracklets: Tracklets, named: Array, horizon: float) -> Array:
-    """Which links lie within the horizon, and would not drop a box of a `named` tracklet.
-
-    Joining tracklets that overlap in time drops boxes.
-    """
-    gaps, longest = gap_seconds(tracklets, links), max(horizon, 1 / tracklets.fps)
-    return (gaps <= longest + 1e-9) & ((gaps > 0) | ~(named[links.tails] | named[links.heads]))
+def allowed(links: Links, tracklets: Tracklets, horizon: float) -> Array:
+    """Which links lie within the horizon."""
+    return gap_seconds(tracklets, links) <= max(horizon, 1 / tracklets.fps) + 1e-9

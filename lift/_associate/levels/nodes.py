@@ -8,7 +8,7 @@ from lift._data import Array
 from lift._features.context import TrackletContext
 from lift._features.motion.crowding import OUTSCORED, OVERLAP
 
-_CERTAIN, _LEAST = 40.0, -6.0
+_LEAST = -6.0
 _USUAL_LOG_ODDS = 3.0
 # What stands still looks like a flaw in the background, but to lose a real object is the worse
 # fault. So a confident track gains these log-odds by lasting that share of the video, or that long.
@@ -24,8 +24,8 @@ _JOINED = 6  # levels, after which the tracklets are whole tracks
 _ON_ANOTHER, _COVERED = 0.3, 0.5  # an overlap, and the share under a stronger box
 
 
-def node_log_odds(context: TrackletContext, network: Network, done: int, named: Array) -> Array:
-    """(t, 3). `done` levels have run, and the tracklets that a constraint has `named` are real."""
+def node_log_odds(context: TrackletContext, network: Network, done: int) -> Array:
+    """(t, 3). `done` levels have run."""
     tracklets = context.tracklets
     if not len(tracklets):
         return np.empty((0, 3))
@@ -42,7 +42,6 @@ def node_log_odds(context: TrackletContext, network: Network, done: int, named: 
     real += lasting * np.minimum(plain_sight, 1) * _PLAIN_SIGHT_LOG_ODDS
     real[:] = np.maximum(real, _by_persistence(context))
     real[_beyond_doubt(context, done) & (real < _USUAL_LOG_ODDS)] = _USUAL_LOG_ODDS
-    real[named] = _CERTAIN
     return log_odds
 
 

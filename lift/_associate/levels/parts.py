@@ -20,11 +20,11 @@ _FIXED = 0.06  # of the whole's sides: the most that a part's place on it scatte
 _LEAST_BOXES = 8  # that show a part to keep its place
 
 
-def without_parts(tracks: Tracklets, fixed: Array) -> Tracklets:
+def without_parts(tracks: Tracklets) -> Tracklets:
     """With each part given to its whole, which takes its boxes only for a long gap of its own.
 
     A track is a part if it nearly always stands in for some of a longer track's box, or keeps one
-    place inside that box. One that passes behind another does neither. `fixed` ones stay.
+    place inside that box. One that passes behind another does neither.
     """
     if len(tracks) < 2:
         return tracks
@@ -38,7 +38,7 @@ def without_parts(tracks: Tracklets, fixed: Array) -> Tracklets:
     wholes, held = np.full(len(firsts), -1), np.zeros(len(firsts))
     wholes[spells[order]], held[spells[order]] = hosts[order], counts[order]  # later writes win
     wholes[np.diff(frames[ends], axis=0)[0] < _LEAST_SECONDS * tracks.fps] = -1
-    parts = ~fixed & (np.bincount(tracks.labels[firsts], held) >= _NEARLY_ALWAYS * tracks.sizes)
+    parts = np.bincount(tracks.labels[firsts], held) >= _NEARLY_ALWAYS * tracks.sizes
     if not parts.any():
         return tracks
 

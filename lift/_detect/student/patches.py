@@ -31,7 +31,7 @@ class PatchMaker:
     def patches(
         self, image: Array, lesson: Lessons, count: int, rng: np.random.Generator
     ) -> tuple[Array, Array]:
-        """(n, SIDE, SIDE, 3) images and their (n, 8, h, w) targets, from the `lesson` of one frame."""
+        """(n, SIDE, SIDE, 3) images and their (n, 8, h, w) targets, from one frame's `lesson`."""
         pyramid = [image]
         while 2 ** len(pyramid) * self.scales[-1] < 1 and min(pyramid[-1].shape[:2]) > 8:
             pyramid.append(

@@ -10,6 +10,7 @@ from lift._io.files.text import read_text
 
 _Position = Annotated[float, Field(ge=-1e9, le=1e9)]
 _Size = Annotated[float, Field(gt=0, le=1e9)]
+BoxValues = tuple[_Position, _Position, _Size, _Size]
 FrameNumber = Annotated[int, Field(ge=1, lt=2**31)]
 
 
@@ -23,7 +24,7 @@ class Versioned(Document):
 
 class PlacedBox(Document):
     frame: FrameNumber
-    box: tuple[_Position, _Position, _Size, _Size]
+    box: BoxValues
 
 
 _Model = TypeVar("_Model", bound=Versioned)
@@ -36,15 +37,15 @@ def read_document(
     text = read_text(path, max_bytes)
     try:
         found = Versioned.model_validate_json(text).format
-        if found != version:
+        if not 1 <= found <= version:
             raise LiftError(
-                f"{path}: it has format {found}, and this release reads format {version}. "
+                f"{path}: it has format {found}, and this release reads up to format {version}. "
                 "Open it with the release of lift that wrote it, or a later one."
             )
         return model.model_validate_json(text)
     except ValidationError as error:
         fault = error.errors()[0]
-        place = "".join(_step(key) for key in fault["loc"]).removeprefix(" > ")
+        place = "".join(_step(key) for key in fault["loc"] if key != "").removeprefix(" > ")
         where = f"{path}: {place}" if place else path
         raise LiftError(f"{where}: {fault['msg']}. {remedy}") from None
 

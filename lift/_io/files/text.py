@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,8 @@ from lift._io.files import limits
 # UTF-32 comes first because its little-endian mark begins like UTF-16's.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_DEEP_KEY = re.compile(rf"""(?:\.\s*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')\s*+){{{limits.NESTING}}}""")
+_PASTED_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|\xa0""")  # no-break, outside strings
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -80,6 +83,17 @@ def _loads(text: str, path: Path, first_line: int) -> Any:
         ) from None
     except ValueError:
         raise LiftError(f"{path}: a number has too many digits. Correct it.") from None
+
+
+def parse_toml(text: str, path: Path, remedy: str) -> dict[str, Any]:
+    text = _PASTED_SPACE.sub(lambda match: match[1] or " ", text)
+    check_nesting(text, path)
+    if _DEEP_KEY.search(text):  # tomllib takes memory quadratic in the parts of a dotted key
+        raise limits.too_deep(path)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise LiftError(f"{path}: not valid TOML: {error!s:.200}. {remedy}.") from None
 
 
 def check_nesting(text: str, source: object) -> None:

@@ -9,10 +9,11 @@ from lift._data import Tracks
 
 @dataclass(frozen=True)
 class ClassifiedTracks:
-    """Tracks, and the user's names for some or all of their classes."""
+    """Tracks, and the user's names for some of their classes, and of themselves."""
 
     tracks: Tracks
     names: dict[int, str] = field(default_factory=dict)
+    track_names: dict[int, str] = field(default_factory=dict)  # by id
 
     @property
     def has_classes(self) -> bool:

@@ -9,7 +9,6 @@ import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
@@ -23,9 +22,15 @@ from lift._io.files.numbers import is_word
 from lift._io.files.spreadsheet import as_text
 from lift._io.frames.frame_times import FrameTimes
 from lift._io.results.classes import ClassifiedTracks
+from lift._io.results.key_frames import key_frames
+from lift._text import printable
 
 _CSV_HEADER = ("sequence", "frame", "id", "x", "y", "width", "height", "score", "filled", "class")
 _CVAT_CORNERS = ("xtl", "ytl", "xbr", "ybr")
+_CVAT_NAME = (
+    "<attributes><attribute><name>name</name><mutable>False</mutable><input_type>text</input_type>"
+    "<default_value/><values/></attribute></attributes>"
+)
 _ROWS_A_BLOCK = 50_000
 _UNIX = 3  # the zip format's code for the system that made an entry
 
@@ -37,17 +42,21 @@ def write_csv(
 ) -> None:
     """All sequences in one table. Text is quoted, so no separator in a name starts a new cell.
 
-    If any sequence has clock `times`, a last column holds them.
+    If any sequence has clock `times`, a last column holds them. Named tracks add one before it.
     """
+    named = any(result.track_names for result in results.values())
     with (
         replacing(path) as scratch,
         scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
-        file.write(",".join(_CSV_HEADER + ("time",) * bool(times)) + "\n")
+        file.write(",".join(_CSV_HEADER + ("name",) * named + ("time",) * bool(times)) + "\n")
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         for name, result in results.items():
             cell, words = as_text(name), {n: as_text(word) for n, word in result.names.items()}
             rows = ((cell, *row, words.get(n, n)) for *row, n in _rows(result.tracks))
+            if named:
+                own = {track: as_text(word) for track, word in result.track_names.items()}
+                rows = ((*row, own.get(int(row[2]))) for row in rows)
             if times:
                 cells = _time_cells(result.tracks, times.get(name))
                 rows = ((*row, time) for row, time in zip(rows, cells, strict=True))
@@ -65,20 +74,37 @@ def write_cvat(path: Path, name: str, tracks: Tracks, labels: dict[int, str]) ->
     _write_zip(path, {"gt/gt.txt": lines, "gt/labels.txt": [f"{label}\n" for label in numbers]})
 
 
-def write_cvat_xml(path: Path, tracks: Tracks, labels: dict[int, str], length: int) -> None:
-    """CVAT's XML 1.1 for video, with frames from 0. The video has at least `length` frames."""
+def write_cvat_xml(
+    path: Path,
+    result: ClassifiedTracks,
+    labels: dict[int, str],
+    frames: range,
+    tolerance: float | None,
+) -> None:
+    """CVAT's XML 1.1 for video, with frames from 0. The task has at least these `frames`.
+
+    With a `tolerance` in pixels, only the boxes that CVAT cannot interpolate are written.
+    """
+    tracks = result.tracks.take((result.tracks.frames - frames.start) % frames.step == 0)
+    tracks, names = tracks.take(np.argsort(tracks.ids, kind="stable")), result.track_names
+    goes_on = (np.diff(tracks.ids) == 0) & (np.diff(tracks.frames) == frames.step)
+    firsts, lasts = ~np.r_[False, goes_on][: len(tracks)], ~np.r_[goes_on, False][: len(tracks)]
+    keys = slice(None) if tolerance is None else key_frames(tracks, firsts | lasts, tolerance)
+    # CVAT carries a box on until one is `outside`, which must lie within the video.
+    leaves = lasts & (tracks.frames + frames.step <= tracks.frames.max(initial=frames[-1]))
+    rows = zip(_rows(tracks.take(keys)), leaves[keys].tolist(), strict=True)
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
         file.write(
             '<?xml version="1.0" encoding="utf-8"?>\n<annotations>\n<version>1.1</version>\n'
         )
         file.write("<meta><task><mode>interpolation</mode><labels>\n")
+        attributes = _CVAT_NAME if names else "<attributes/>"
         for label in sorted(set(labels.values())):
-            file.write(f"  <label><name>{escape(label)}</name><attributes/></label>\n")
+            file.write(f"  <label><name>{escape(label)}</name>{attributes}</label>\n")
         file.write("</labels></task></meta>\n")
-        end, by_track = tracks.frames.max(initial=length), np.argsort(tracks.ids, kind="stable")
-        for track, rows in groupby(_rows(tracks.take(by_track)), key=itemgetter(1)):
+        for track, own in groupby(rows, key=lambda row: row[0][1]):
             file.write(f'<track id="{track}" label={quoteattr(labels[track])} source="auto">\n')
-            file.writelines(_cvat_boxes(list(rows), end))
+            file.writelines(_cvat_boxes(own, frames.step, names.get(track)))
             file.write("</track>\n")
         file.write("</annotations>\n")
 
@@ -104,15 +130,15 @@ def write_motchallenge(path: Path, results: dict[str, Tracks]) -> None:
     _write_zip(path, members)
 
 
-def _cvat_boxes(rows: list[tuple[Any, ...]], end: int) -> Iterator[str]:
-    """One track. CVAT carries a box on until one is `outside`, which must lie within the video."""
-    frames = {row[0] for row in rows}
-    for frame, _, x, y, width, height, *_ in rows:
+def _cvat_boxes(rows: Iterable[tuple[Any, bool]], step: int, name: str | None) -> Iterator[str]:
+    """One track, from its rows and whether it leaves after each."""
+    end = f'><attribute name="name">{escape(printable(name))}</attribute></box>' if name else "/>"
+    for (frame, _, x, y, width, height, *_), leaves in rows:
         corners = map(_number, (x, y, x + width, y + height))
         place = " ".join(f'{key}="{at}"' for key, at in zip(_CVAT_CORNERS, corners, strict=True))
-        for outside in range(1 if frame + 1 in frames or frame == end else 2):
+        for outside in range(1 + leaves):
             flags = f'outside="{outside}" occluded="0" keyframe="1"'
-            yield f'  <box frame="{frame - 1 + outside}" {flags} {place} z_order="0"/>\n'
+            yield f'  <box frame="{frame - 1 + step * outside}" {flags} {place} z_order="0"{end}\n'
 
 
 def _kitti_lines(name: str, tracks: Tracks, labels: dict[int, str]) -> Iterator[str]:

@@ -34,6 +34,18 @@ class ResultFiles:
         return self.folder / f"{self.name}.detector.safetensors"
 
     @property
+    def constraints(self) -> Path:
+        return self.folder / f"{self.name}.constraints.json"
+
+    @property
+    def examples(self) -> Path:
+        return self.folder / f"{self.name}.examples.csv"
+
+    @property
+    def site(self) -> Path:
+        return self.folder / f"{self.name}.site.toml"
+
+    @property
     def video(self) -> Path:
         return self.folder / f"{self.name}.mp4"
 

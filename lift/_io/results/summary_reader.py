@@ -45,18 +45,26 @@ class JoinedFile(Document):
     frames: int = Field(ge=0, le=limits.FRAME_NUMBER)
 
 
+class Source(Document):
+    """Where a run's files were, from the folder of its result."""
+
+    path: str
+    detections: str | None = None
+
+
 class _Level(Document):
     objective: float
     lower_bound: float
 
 
-class _Settings(Document):
+class _Settings(Document, extra="allow"):
     input: InputSettings = InputSettings()
 
 
 class _Counts(Document):
     frames: FrameNumber = 1
     constraints: int = 0
+    input: int | None = None
 
 
 class Summary(Versioned):
@@ -70,6 +78,8 @@ class Summary(Versioned):
     """Runs of boxes that the tracker added: id, first frame, last frame."""
     questions: list[Question] = Field(default=[], fail_fast=True)
     classes: list[_Class] = Field(default=[], fail_fast=True)
+    names: list[tuple[_Identifier, str]] = Field(default=[], fail_fast=True)
+    source: Source | None = None
     cuts: list[FrameNumber] = Field(default=[], fail_fast=True)
     camera: list[tuple[FrameNumber, float, float, float, float]] = Field(default=[], fail_fast=True)
     """Samples of a moving camera's path: frame, log zoom, roll, and offset in x and y."""

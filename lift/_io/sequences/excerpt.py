@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lift._constraints import Constraints
+from lift._constraints import Constraints, Place
 from lift._data import Tracks
 from lift._errors import LiftError
 from lift._io.frames.joined import frames_between
@@ -50,12 +50,19 @@ def tracks_in_whole(tracks: Tracks, sequence: Sequence) -> Tracks:
 
 
 def answers_within(answers: Constraints | None, sequence: Sequence) -> Constraints | None:
-    """The answers with both boxes in an excerpt, numbered as in it."""
+    """The answers with all their boxes in an excerpt, numbered as in it."""
     if answers is None or sequence.cut_from is None:
         return answers
-    frames = answers.frames - sequence.skipped
-    kept = ((frames >= 1) & (frames <= sequence.scene.length)).all(axis=1)
-    if left_out := np.count_nonzero(~kept):
+    skipped, length = sequence.skipped, sequence.scene.length
+    kept = tuple(
+        replace(
+            entry,
+            places=tuple(Place(place.frame - skipped, place.box) for place in entry.places),
+            span=(entry.span[0] - skipped, entry.span[1] - skipped),
+        )
+        for entry in answers.entries
+        if all(0 < place.frame - skipped <= length for place in entry.places)
+    )
+    if left_out := len(answers) - len(kept):
         _log.info("%s: left out %d answers about other frames", answers.source, left_out)
-    source = f"{answers.source}, counting only the answers and frames from --first to --last"
-    return Constraints(answers.same[kept], frames[kept], answers.boxes[kept], source)
+    return Constraints(kept, answers.source, skipped)

@@ -1,11 +1,8 @@
 """Gathering the report's data and setting it into the page."""
 
-import base64
-import hashlib
 import json
 import re
 from collections import Counter
-from importlib.resources import files
 from string import Template
 
 import numpy as np
@@ -13,27 +10,28 @@ import numpy as np
 from lift._constraints import Constraints
 from lift._data import FILLED
 from lift._evaluate.metrics import score
+from lift._io.files.store import digest
 from lift._io.results import constraints
 from lift._io.results.gaps import gaps_of
+from lift._render.assets import asset, hash_source
 from lift._render.report import timeline
 from lift._render.report.gallery import Gallery
 from lift._render.report.questions import question_entries
 from lift._render.subject import Subject
 
-_SCRIPTS = ("dom.js", "overview.js", "cards.js", "answers.js", "tracks.js")
+_SCRIPTS = ("elements.js", "dom.js", "overview.js", "cards.js", "answers.js", "tracks.js")
 
 
 def build_report(subject: Subject, earlier: Constraints) -> str:
     """The page. `earlier` answers are saved again with any new ones."""
-    style = _asset("report.css")
-    script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
+    style = asset("report.css")
+    script = "\n".join(['"use strict";', *map(asset, _SCRIPTS)]).replace("\nexport ", "\n")
     # The browser runs nothing but our own script, and fetches nothing at all.
-    policy = (
-        f"default-src 'none'; img-src data:; style-src {_hash(style)}; script-src {_hash(script)}"
-    )
+    sources = f"style-src {hash_source(style)}; script-src {hash_source(script)}"
+    policy = f"default-src 'none'; img-src data:; {sources}"
     data = json.dumps(_data(subject, earlier), separators=(",", ":"), allow_nan=False)
     data = data.replace("<", "\\u003c")  # so that no name can close the element
-    page = Template(_asset("report.html"))
+    page = Template(asset("report.html"))
     return page.substitute(policy=policy, style=style, script=script, data=data)
 
 
@@ -68,6 +66,8 @@ def _data(subject: Subject, earlier: Constraints) -> dict[str, object]:
         "constraints_file": {"format": constraints.FORMAT, "name": _answers_name(subject.name)},
         "backdrop": gallery.backdrop(middle),
     }
+    # The browser keeps unsaved answers under this key, for as long as the questions are the same.
+    data["key"] = digest(subject.name, questions, carried)
     return data | {"images": gallery.encode(subject.frames)}
 
 
@@ -79,11 +79,3 @@ def _answers_name(sequence: str) -> str:
     """
     stem = re.sub(r"[^\w-]+", "_", sequence)[:60].strip("-_")
     return f"{stem or 'answers'}.constraints.json"
-
-
-def _asset(name: str) -> str:
-    return (files("lift._render.report") / "page" / name).read_text("utf-8")
-
-
-def _hash(text: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

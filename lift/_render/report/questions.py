@@ -1,5 +1,7 @@
 """The report's data on doubtful decisions and on the answers given before."""
 
+from dataclasses import astuple
+
 import numpy as np
 
 from lift._boxes import iou
@@ -10,6 +12,7 @@ from lift._render.report.gallery import Gallery
 from lift._render.report.timeline import Entry, path_points, strip
 from lift._render.subject import Subject, frame_span
 
+_ANSWERS = "same", "different", "unsure"
 _QUESTIONS = 100
 _EARLIER_SHOWN = 50  # the rest cannot be changed on the page, but are saved again with the others
 _CONTEXT_SECONDS = 1.5
@@ -22,11 +25,8 @@ def question_entries(
     subject: Subject, gallery: Gallery, earlier: Constraints
 ) -> tuple[list[Entry], list[Entry]]:
     """The cards, new questions first, and the earlier answers that have no card."""
-    pairs = [
-        ((frames[0], tuple(boxes[0])), (frames[1], tuple(boxes[1])))
-        for frames, boxes in zip(earlier.frames.tolist(), earlier.boxes.tolist(), strict=True)
-    ]
-    answered = {frozenset(pair) for pair in pairs}
+    answers = [entry for entry in earlier.entries if entry.kind in _ANSWERS]
+    answered = {frozenset(map(astuple, entry.places)) for entry in answers}
     cards: list[Entry] = []
     for question in subject.summary.questions if subject.summary else []:
         pair = (question.a.frame, question.a.box), (question.b.frame, question.b.box)
@@ -34,11 +34,12 @@ def question_entries(
             verdict: Entry = {"linked": question.linked, "margin": question.margin, "answer": None}
             cards.append(_sides(subject, gallery, *pair) | verdict)
 
-    entries, hidden = constraint_entries(earlier), max(0, len(earlier) - _EARLIER_SHOWN)
-    for places, entry in zip(pairs[hidden:], entries[hidden:], strict=True):
-        verdict = {"linked": None, "margin": None, "answer": entry["answer"]}
-        cards.append(_sides(subject, gallery, *places) | verdict)
-    return cards, entries[:hidden]
+    shown = answers[-_EARLIER_SHOWN:]
+    for entry in shown:
+        verdict = {"linked": None, "margin": None, "answer": entry.kind}
+        cards.append(_sides(subject, gallery, *map(astuple, entry.places)) | verdict)
+    carried = tuple(entry for entry in earlier.entries if entry not in shown)
+    return cards, constraint_entries(Constraints(carried))
 
 
 def _sides(subject: Subject, gallery: Gallery, *places: Place) -> Entry:

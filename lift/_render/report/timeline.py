@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from lift._boxes import areas, intersection
 from lift._data import FILLED, Array
 from lift._render.palette import track_colour
 from lift._render.report.gallery import Gallery
 from lift._render.shapes import feet
-from lift._render.subject import Subject
+from lift._render.subject import Subject, frame_span
 
 Entry = dict[str, object]
 
@@ -16,6 +17,7 @@ _STRIPS_WIDTH = 1200  # of all strips together
 _PATH_POINTS = 60_000
 _COUNT_POINTS = 600
 _SWITCHES = 150
+_CLEAR_SECONDS = 1.5
 
 
 def track_entries(subject: Subject, gallery: Gallery, backdrop: int) -> list[Entry]:
@@ -28,6 +30,7 @@ def track_entries(subject: Subject, gallery: Gallery, backdrop: int) -> list[Ent
     return [
         {
             "id": str(track),  # JavaScript would round a long number
+            "name": subject.track_names.get(track),
             "class": subject.classes.get(track),
             "colour": track_colour(track),
             "runs": _runs(tracks.frames[rows], tracks.rows[rows] == FILLED),
@@ -48,11 +51,32 @@ def switch_entries(subject: Subject, gallery: Gallery) -> list[Entry]:
             "after": str(tracks.ids[after]),
             "crops": [
                 gallery.thumbnail(int(tracks.frames[row]), tracks.boxes[row])
-                for row in (before, after)
+                for row in (_clearest(subject, before, -1), _clearest(subject, after, 1))
             ],
         }
         for before, after in subject.switches[:_SWITCHES]
     ]
+
+
+def _clearest(subject: Subject, row: int, direction: int) -> int:
+    """A box of that track on the same object, a little further out. At a switch it is hidden."""
+    tracks, truth, errors = subject.tracks, subject.truth, subject.errors
+    assert truth is not None and errors is not None
+    ends = tracks.frames[row] + np.array(
+        [0, direction * max(_CLEAR_SECONDS * subject.scene.fps, 3)]
+    )
+    rows = subject.rows_between(int(tracks.ids[row]), *np.sort(ends))[::direction]
+    partners = errors.partners[rows]
+    rows = rows[(partners >= 0) & (truth.ids[partners] == truth.ids[errors.partners[row]])]
+
+    def clarity(own: int) -> float:
+        others = tracks.boxes[frame_span(tracks.frames, *tracks.frames[[own, own]])]
+        covered = (
+            intersection(tracks.boxes[own], others).sum() / (areas(tracks.boxes[own]) + 1e-9) - 1
+        )
+        return float(tracks.scores[own].clip(0, 1) - covered - (tracks.rows[own] == FILLED))
+
+    return max(rows[::-1].tolist(), key=clarity)
 
 
 def counts(subject: Subject) -> Entry:

@@ -5,17 +5,33 @@ const cards = questions.map(questionCard);
 const answers = questions.map((question) => question.answer);
 let saved = [...answers];
 let current = 0;
+let given = []; // [index, the answer before] for each one since the last move, the latest last
+
+// A browser may refuse to store anything for a local file.
+function stored(use) {
+  try {
+    return use(localStorage, `lift-report-${report.key}`);
+  } catch {
+    return null;
+  }
+}
+
+const earlier = stored((storage, key) => JSON.parse(storage.getItem(key)));
+if (earlier?.answers?.length === answers.length) {
+  answers.splice(0, answers.length, ...earlier.answers);
+  saved = earlier.saved;
+}
 
 const unsaved = () => answers.some((answer, index) => answer !== saved[index]);
 
 function constraints() {
   const place = ({ frame, box }) => ({ frame, box });
-  const given = questions.map(({ a, b }, index) => ({
+  const all = questions.map(({ a, b }, index) => ({
     answer: answers[index],
     a: place(a),
     b: place(b),
   }));
-  return [...report.carried, ...given.filter(({ answer }) => answer)];
+  return [...report.carried, ...all.filter(({ answer }) => answer)];
 }
 
 function save() {
@@ -44,6 +60,7 @@ function refresh() {
     `${plural(count, "answer")}, ${plural(questions.filter(overrules).length, "correction")}` +
     (unsaved() ? " · not saved" : "");
   byId("save").disabled = !count && !unsaved();
+  stored((storage, key) => storage.setItem(key, JSON.stringify({ answers, saved })));
 }
 
 function moveTo(index) {
@@ -54,16 +71,30 @@ function moveTo(index) {
 }
 
 function answerCurrent(answer) {
+  given.push([current, answers[current]]);
   answers[current] = answer;
-  moveTo(answer ? current + 1 : current);
+  moveTo(current + 1);
+}
+
+// Takes back the answer just given, or else clears the current one.
+function undo() {
+  const [index, answer] = given.pop() ?? [current, null];
+  answers[index] = answer;
+  moveTo(index);
+}
+
+function step(by) {
+  given = [];
+  moveTo(current + by);
 }
 
 const KEYS = new Map([
   ["s", () => answerCurrent("same")],
   ["d", () => answerCurrent("different")],
-  ["u", () => answerCurrent(null)],
-  ["j", () => moveTo(current + 1)],
-  ["k", () => moveTo(current - 1)],
+  ["c", () => answerCurrent("unsure")],
+  ["u", undo],
+  ["j", () => step(1)],
+  ["k", () => step(-1)],
   ["w", save],
 ]);
 
@@ -83,7 +114,14 @@ function onKey(event) {
 
 function onClick(event, index) {
   const button = event.target.closest("button");
-  if (button) answers[index] = answers[index] === button.value ? null : button.value;
+  if (button && answers[index] !== button.value) {
+    given.push([index, answers[index]]);
+    answers[index] = button.value;
+  }
+  onFocus(index);
+}
+
+function onFocus(index) {
   current = index;
   refresh();
 }
@@ -94,8 +132,10 @@ if (questions.length) {
   byId("option").textContent = `--constraints ${report.constraints_file.name}`;
   appendAll(byId("questions"), cards);
   cards.forEach((card, index) => card.addEventListener("click", (event) => onClick(event, index)));
+  cards.forEach((card, index) => card.addEventListener("focusin", () => onFocus(index)));
   byId("save").addEventListener("click", save);
   addEventListener("keydown", onKey);
-  addEventListener("beforeunload", (event) => unsaved() && event.preventDefault());
+  const kept = stored((storage) => storage.length >= 0);
+  addEventListener("beforeunload", (event) => !kept && unsaved() && event.preventDefault());
   refresh();
 }

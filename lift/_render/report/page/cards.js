@@ -44,7 +44,8 @@ function verdictView({ a, b, linked, margin }, index) {
   return html("div", { class: "verdict" },
     html("strong", {}, `${index + 1}. ${title}`),
     html("span", { class: "muted", title: "Margin: the estimated cost of deciding otherwise" }, detail),
-    html("div", { class: "buttons" }, button("same", "Same"), button("different", "Different")));
+    html("div", { class: "buttons" }, button("same", "Same"), button("different", "Different"),
+      button("unsure", "Can't tell")));
 }
 
 function questionCard(question, index) {

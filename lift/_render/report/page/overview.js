@@ -23,22 +23,23 @@ function showHeading() {
 }
 
 // The first gap is that of the problem over boxes, and the others are the levels'.
-function gapFigure() {
-  const { gaps } = report;
+function showSolver() {
+  const { gaps, solution } = report;
+  if (!solution) return;
   const worst = gaps.reduce((a, b) => Math.max(a, b));
   const place = gaps.indexOf(worst);
   const where = worst > 0 ? `, ${place ? `at level ${place}` : "over boxes"}` : "";
   const which = gaps.length > 1 ? `worst of ${gaps.length} problems${where}` : "over boxes";
-  return ["Certified gap", `${number(100 * worst, 2)}%`, `${which}; judges the solver, not the tracks`];
+  byId("solver").textContent = `The solver came within ${number(100 * worst, 2)}% of the best ` +
+    `solution to lift's own costs (${which}). That says nothing of whether the tracks are right.`;
 }
 
 function showFigures() {
-  const { solution, metrics } = report;
+  const { metrics } = report;
   const figures = [
     ["Tracks", number(report.tracks.length), ""],
     ["Boxes", number(report.boxes), report.filled ? `${number(report.filled)} filled in` : ""],
   ];
-  if (solution) figures.push(gapFigure());
   if (metrics) {
     figures.push(
       ["HOTA", number(metrics.HOTA, 1), "boxes and identities"],
@@ -119,6 +120,7 @@ function showCounts() {
 
 showHeading();
 showFigures();
+showSolver();
 showClasses();
 showMetrics();
 showPaths();

@@ -1,6 +1,6 @@
 // The timeline of tracks, and the identity switches.
 
-function timelineRow({ id, class: kind, colour, runs, switches, crops: strip }) {
+function timelineRow({ id, name, class: kind, colour, runs, switches, crops: strip }) {
   const bar = ([first, last, filled]) =>
     svg("rect", { x: first - 1, width: last - first + 1, y: 5, height: 12, class: filled ? "filled" : "" });
   const mark = (frame) => svg("line", { x1: frame - 1, x2: frame - 1, y2: 22 });
@@ -8,9 +8,10 @@ function timelineRow({ id, class: kind, colour, runs, switches, crops: strip }) 
   return html("div", { class: "track", id: `track-${id}`, colour },
     html("div", { class: "name" },
       html("span", { class: "chip" }, id),
-      kind === null ? [] : html("bdi", { class: "muted", title: kind }, kind)),
+      name === null ? [] : html("bdi", { title: name }, name),
+      kind === null ? [] : html("bdi", { class: "muted", title: kind }, kind),
+      html("span", { class: "muted frames" }, `${number(runs[0][0])} to ${number(runs.at(-1)[1])}`)),
     svg("svg", { viewBox, preserveAspectRatio: "none" },
-      svg("title", {}, `Frames ${runs[0][0]} to ${runs.at(-1)[1]}`),
       runs.map(bar),
       switches.map(mark)),
     crops(strip));

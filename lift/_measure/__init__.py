@@ -1,0 +1,1 @@
+"""Counts, times and speeds, from any tracker's tracks and a site."""

@@ -1,0 +1,1 @@
+"""The page of plots: one file of HTML and SVG, with no script."""
