@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from lift._associate.corrections.constraints import RowConstraints
 from lift._associate.detection_problem import DetectionPaths
 from lift._associate.linking import link
 from lift._config.settings import Settings
@@ -50,12 +49,11 @@ def cues_of(*walkers, fps=30.0, length=None, looks=None, shifts=None, scale=1, *
     return Cues(window, fit_video_model(window))
 
 
-def linked(cues, tracklets=None, constraints=None, **link_settings):
+def linked(cues, tracklets=None, **link_settings):
     """The levels' result, from these tracklets or the sure ones."""
     settings = Settings.model_validate({"link": link_settings})
     labels = cues.window.tracklets if tracklets is None else tracklets
-    paths, constraints = DetectionPaths(labels, labels), constraints or RowConstraints.none()
-    return link(cues, paths, shipped_model(), Solver().solve, settings, constraints)
+    return link(cues, DetectionPaths(labels, labels), shipped_model(), Solver().solve, settings)
 
 
 def owners(cues, *walkers):

@@ -61,9 +61,12 @@ def summary_of(path):
 
 
 def results_in(folder):
-    """Each result's bytes, and each summary without its times."""
+    """Each result's bytes, and each summary without its times and the way to its input."""
     found = {path.name: path.read_bytes() for path in folder.glob("*.txt")}
-    found |= {path.name: summary_of(path) | {"seconds": None} for path in folder.glob("*.json")}
+    found |= {
+        path.name: summary_of(path) | dict.fromkeys(["seconds", "source"])
+        for path in folder.glob("*.json")
+    }
     assert found
     return found
 

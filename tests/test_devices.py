@@ -86,7 +86,7 @@ def out_of_memory_from_3(device):
 def test_auto_stays_on_the_cpu_after_a_fault_in_mid_run(gpu, caplog):
     network = OnDevice("auto", out_of_memory_from_3)
     assert list(map(network, [1, 2, 3, 4, 1])) == ["cuda", "cuda", "cpu", "cpu", "cpu"]
-    (warning,) = caplog.messages
+    (warning,) = (record.message for record in caplog.records if record.levelname == "WARNING")
     assert "(CUDA out of memory)" in warning
 
 

@@ -16,6 +16,7 @@ from lift._associate.vacancies import fill_vacancies
 from lift._config.settings import Settings
 from lift._costs.network import Model
 from lift._data import Array
+from lift._features.appearance.embeddings import NO_APPEARANCE
 from lift._features.video_model import VideoModel
 from lift._io.results.gaps import gaps_of
 from lift._ldp.blocks.problem import BlockedProblem
@@ -168,6 +169,9 @@ class Associator:
             self.fill_vacancies(labels, confident, self.settings.link.count)
         with stopwatch("identify"):
             draft, recognition = self.recogniser(videos).recognised(labels)
+        if recognition.outcome == "too_alike":  # then the levels were misled by chance likeness
+            blind = replace(self, recording=replace(recording, appearance=NO_APPEARANCE))
+            return replace(blind.associate(stopwatch), recognition=recognition)
         last += recognition.levels
         counts = int(confident.sum()), int((confident & (labels < 0)).sum())
         worst_gap = max(gaps_of([*windows, *solved, *last]))

@@ -13,7 +13,7 @@ from lift._costs.network import Model
 from lift._data import Array, Detections, Tracks
 from lift._features.classes import voted_classes
 from lift._features.cues import Cues
-from lift._features.video_model import VideoModel
+from lift._features.video_model import VideoModel, refitted
 from lift._io.files.store import Store
 from lift._pipeline.area import Area
 from lift._pipeline.context import Context
@@ -134,11 +134,20 @@ class Finisher:
             between.append(tracks.take(~np.isin(tracks.frames, time_base.frames)))
         else:
             between.append(tracks.take(slice(0)))
-        cues = Cues(recording.window(ticks), self.videos[index])
+        cues = Cues(recording.window(ticks), self._video(index))
         # A tick more on each side, for the frames between it and the core.
         wanted = core.start - ticks.start, core.stop - ticks.start + 1
         ticked = time_base.in_ticks(tracks)
         return _Job(self.context.store, ticked, cues, self.model, settings.post, wanted)
+
+    def _video(self, index: int) -> VideoModel:
+        """A window too small to refit the model knows only brief tracklets. Gaps are longer."""
+        recording, plan = self.recording, self.recording.plan
+        window = plan.window(plan.cores[index])
+        if (sample := plan.sample(window)) == window:
+            return self.videos[index]
+        labels = self.correction.draft.labels[plan.rows(sample)]
+        return refitted(self.videos[index], recording.window(sample), labels)
 
     def _in_all_frames(self, core: range, ticked: Tracks, between: Tracks) -> Tracks:
         """A job's result in the core's frames, with straight lines where the settings ask."""

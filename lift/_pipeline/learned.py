@@ -12,7 +12,7 @@ from lift._pipeline.time_base import TimeBase
 
 VERDICTS = {
     "used": "Appearance decided who is who.",
-    "too_alike": "The individuals look too alike, so the trained network was not used.",
+    "too_alike": "The individuals look too alike, so they were tracked by motion alone.",
     "too_few_together": "Too few individuals are seen together to learn how they differ.",
     "no_doubt": "No track could be mistaken for another, so nothing was trained.",
     "turned_off": "These settings, or this model, train no network on the video.",

@@ -50,6 +50,7 @@ def compile_all() -> Path:
         rehearse(exact, embeddings=True)
         rehearse(Settings())
         rehearse(Settings(link=LinkSettings(count=2)))
+        _rehearse_measuring()
     if Kernel.mode is Mode.PLAIN:
         raise LiftError(no_cache_message())
     return folder
@@ -68,6 +69,16 @@ def rehearse(settings: Settings, *, images: bool = False, embeddings: bool = Fal
         sequence = sequence_from(boxes, frames, _FPS, settings.input)
         Run(Context(sequence, Store(Path(folder)), "cpu"), settings).tracks()
     rehearse_solver(settings.solver.method)  # these boxes are too easy to need all of it
+
+
+def _rehearse_measuring() -> None:
+    from lift._measure.tables import measure_tables  # these import pandas
+    from lift._site import Site
+    from lift._workflows.measuring import Stated, measuring
+
+    walk = [[frame, 1, 3 * frame, 10, 20, 40] for frame in range(1, _LENGTH)]
+    with _without_notes():
+        measure_tables(measuring("walk", walk, Site(), Stated(_FPS)), None)
 
 
 def _walkers(rng: np.random.Generator) -> Array:

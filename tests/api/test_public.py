@@ -11,7 +11,7 @@ import lift
 
 def test_the_public_names():
     assert [name for name in dir(lift) if name[0] != "_"] == [
-        "LiftError", "evaluate", "solve", "track",
+        "LiftError", "evaluate", "measure", "solve", "track",
     ]  # fmt: skip
     assert all(module.name[0] == "_" for module in pkgutil.iter_modules(lift.__path__))
     assert all(hasattr(lift, name) for name in lift.__all__)

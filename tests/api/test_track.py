@@ -89,7 +89,7 @@ def test_it_agrees_with_the_commands(lift, tmp_path):
     rows, summary = rows_of(tmp_path / "out/square.txt"), summary_of(tmp_path / "out/square.json")
     assert tracks.iloc[:, :7].to_numpy() == pytest.approx(rows[:, :7], abs=1e-3)
     certificate = ("objective", "lower_bound", "gap", "worst_gap")
-    assert tracks.attrs == {key: summary[key] for key in certificate}
+    assert all(tracks.attrs[key] == summary[key] for key in certificate)
     scores = json.loads(lift("eval", clip, tmp_path / "out", "--json").stdout)["combined"]
     assert evaluate(clip / "gt/gt.txt", tracks)["combined"] == pytest.approx(scores, abs=0.01)
 

@@ -44,11 +44,13 @@ def track(lift, scene, tmp_path_factory):
         rng.normal(0, 0.1, (COUNT, 40))[scene["who"]] * (scene[["frame"]].to_numpy() + 999)
     )
     own, noise = rng.normal(size=(COUNT, 8))[scene["who"]], rng.normal(0, 0.5, (len(scene), 8))
-    for name, distinct in (("distinct", 0.6), ("alike", 0)):
-        np.save(
-            folder / f"{name}.npy",
-            np.hstack([distinct * own + noise, pose @ rng.normal(0, 0.2, (40, 10))]),
-        )
+    posed = pose @ rng.normal(0, 0.2, (40, 10))
+    for name, parts in {
+        "distinct": [0.6 * own + noise, posed],
+        "posed": [noise, posed],
+        "alike": [noise],
+    }.items():
+        np.save(folder / f"{name}.npy", np.hstack(parts))
 
     def run(*flags, looks="distinct", out=None):
         out = out or tmp_path_factory.mktemp("out")
@@ -90,10 +92,14 @@ def test_a_sweep_of_small_blocks_does_as_well(track, monkeypatch, flags):
     assert summary["counts"]["tracks"] == COUNT
 
 
-def test_identical_individuals_keep_the_tracks_of_the_levels(track):
+def test_a_pose_that_lasts_is_not_mistaken_for_an_identity(track):
+    assert track(looks="posed")[0] >= track("--set", "reid.enabled=false")[0]
+
+
+def test_identical_individuals_are_tracked_by_motion_alone(track):
     _, summary, result = track(looks="alike")
     assert summary["identity"]["outcome"] == "too_alike"
-    assert result == track("--config", "fast", looks="alike")[2]
+    assert result == track("--set", "reid.enabled=false")[2]
 
 
 def test_the_fast_preset_and_older_models_train_nothing(track, stored, monkeypatch):

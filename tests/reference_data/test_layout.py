@@ -42,7 +42,14 @@ def data(downloads, tmp_path_factory):
     run = make(folder / "made", downloads)
     assert run.exit_code == 0, run.output
     missing = [line.split(":")[0] for line in run.stdout.split("\n") if "MISSING" in line]
-    assert missing == ["Flies", "SoccerNet", "Animals", "Animals-exact"]
+    assert missing == [
+        "Flies",
+        "SoccerNet",
+        "SoccerNet-panning",
+        "SoccerNet-paused",
+        "Animals",
+        "Animals-exact",
+    ]
     assert "MOT20: its detections and labels DIFFER" in run.stdout
     return (folder / "made").rename(folder / "moved")
 
@@ -51,7 +58,8 @@ def test_lift_reads_every_set_that_training_needs(data):
     for name in at_hand(data, SETS):
         first = find_inputs([data / name])[0]
         sequence = load_sequence(first, InputSettings())
-        assert len(sequence.detections) and sequence.ground_truth, name
+        in_view = name != "PETS09-panning"  # the stand-in's boxes lie outside that camera's view
+        assert bool(len(sequence.detections)) == in_view and sequence.ground_truth, name
 
 
 @pytest.mark.parametrize(

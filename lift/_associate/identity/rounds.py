@@ -47,7 +47,8 @@ def in_doubt(pieces: Pieces) -> bool:
 
 
 def is_useful(separation: Separation) -> bool:
-    return separation.accuracy >= separation.chance + _USEFUL * (1 - separation.chance)
+    least = separation.chance + _USEFUL * (1 - separation.chance)
+    return separation.accuracy >= least and separation.lead > 0
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from lift._ldp.problem import path_labels
 _STEADY = 0.7  # the mean number of objects, as a share of the full number
 _MOST_EXITS = 0.2  # the share of tracks' ends that a border, the distance or a door may explain
 _DOOR = 1.5  # the log of how much more often than elsewhere tracks end at one
-_LEAST_ENDS = 6
+_LEAST_ENDS = 6  # fewer do where many were found again
 _LOST_SECONDS, _LOST_FRAMES = 0.15, 4
 _MOST_PRICE = 3.5  # of a track beyond the full number: the cost of a link with log-odds of -9
 _PLAUSIBLE = -4.0  # log-odds that half of the links must have, or the scene is not closed after all
@@ -63,7 +63,7 @@ def is_closed(context: TrackletContext) -> bool:
     gaps = np.diff(context.cues.detections.frames[tracklets.rows])[np.diff(tracklets.labels) == 0]
     found_again = (gaps > max(_LOST_SECONDS * tracklets.fps, _LOST_FRAMES)).sum()
     return bool(
-        _LEAST_ENDS <= ends.sum() <= 4 * found_again
+        max(_LEAST_ENDS - found_again / 4, 2) <= ends.sum() <= 4 * found_again
         and exits[ends].mean() <= _MOST_EXITS
         and context.population[1:-1].mean() >= _STEADY * context.full_population
         and context.cues.camera.shots[-1] == context.cues.camera.shots[1]

@@ -83,4 +83,7 @@ class LastJoin(Join):
         tracks, network = without_parts(result.tracklets), linker.model["node"]
         nodes = node_log_odds(TrackletContext(tracks), network, given.levels_done + 1)
         kept = nodes[:, REAL] >= min_track_log_odds(linker.settings.link)
+        # Where no two boxes could be linked, the network has nothing to judge by.
+        unlinked = tracks.sizes.max(initial=0) == 1 and tracks.cues.scene.length > tracks.fps
+        kept &= not unlinked or leniency(linker.settings.link) > 0
         return replace(result, tracklets=tracks.merged(np.where(kept, np.arange(len(tracks)), -1)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from lift._boxes import cornered, from_corners
 from lift._data import Array, Detections
-from lift._detect.findings import MIN_SCORE, DetectFunction, findings
+from lift._detect.findings import MIN_SCORE, DetectFunction, findings, no_findings
 from lift._detect.tiles import stitch, tile_spans
 
 Answer = tuple[Array, Array, Array]
@@ -23,7 +23,10 @@ def detect_function(network: Network, *, tiled: bool) -> DetectFunction:
     """Wrap a network that takes only an image, and so ignores the boxes to verify."""
 
     def detect_in_tile(image: Array, start: int, stop: int) -> Detections:
-        boxes, scores, classes = network(cv2.cvtColor(image[:, start:stop], cv2.COLOR_BGR2RGB))
+        tile = image[:, start:stop]
+        if tile.shape != image.shape and not np.ptp(tile[::4, ::4]):  # outside a site's area
+            return no_findings()
+        boxes, scores, classes = network(cv2.cvtColor(tile, cv2.COLOR_BGR2RGB))
         return findings(boxes + np.array([start, 0, 0, 0]), scores, classes)
 
     def detect(image: Array, boxes: Array) -> Detections:

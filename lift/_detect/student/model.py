@@ -80,7 +80,7 @@ def scales_for(boxes: Array, scene: Scene) -> tuple[float, ...]:
     """At which these objects are found: finer for small ones, and cheaper for large ones.
 
     >>> scales_for(np.array([[0, 0, 60, 80], [0, 0, 150, 200.0]] * 9), Scene(25, 1, 1920, 1080))
-    (0.333, 0.1665)
+    (0.3,)
     """
     diagonals, pixels = np.hypot(*boxes[:, 2:].T), scene.width * scene.height
     small, large = np.quantile(diagonals, [0.04, 0.995])

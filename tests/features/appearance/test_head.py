@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from visual_scenes import Film, detections_of, texture
 
+from lift._associate.identity.rounds import is_useful
 from lift._data import Scene
 from lift._features.appearance import examples
 from lift._features.appearance.examples import Crops, Examples
@@ -51,7 +52,7 @@ def test_pieces_that_were_never_taught_as_one_come_to_look_alike():
     looks = learn_looks(crops, frames, np.arange(len(who)), NO_PAIRS)
     similarity, same = looks.embeddings @ looks.embeddings.T, who[:, None] == who
     assert similarity[same].min() > similarity[~same].max()
-    assert looks.separation.accuracy > 0.9
+    assert is_useful(looks.separation)
     assert looks.separation.chance == pytest.approx(0.2)
 
 

@@ -1,11 +1,17 @@
 import json
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
-from lift._constraints import Constraints
+from lift._constraints import Constraints, Kind
 from lift._errors import LiftError
-from lift._io.results.constraints import constrained_sequence, constraint_entries, read_constraints
+from lift._io.results.constraints import (
+    constrained_sequence,
+    constraint_entries,
+    read_constraints,
+    write_constraints,
+)
 
 STORED = Path(__file__).parents[2] / "stored" / "constraints-format-1.json"
 
@@ -13,15 +19,23 @@ STORED = Path(__file__).parents[2] / "stored" / "constraints-format-1.json"
 def test_a_file_of_the_first_format_opens():
     constraints = read_constraints(STORED)
     assert constrained_sequence(STORED) == "square"
-    assert constraints.same.tolist() == [True, False]
-    assert constraints.frames.tolist() == [[12, 47], [30, 31]]
-    assert constraints.boxes[0].tolist() == [[410.5, 220, 45, 118], [498, 224.25, 46, 120]]
+    same, different = constraints.entries
+    assert (same.kind, different.kind) == ("same", "different")
+    assert [place.frame for place in same.places + different.places] == [12, 47, 30, 31]
+    assert [place.box for place in same.places] == [(410.5, 220, 45, 118), (498, 224.25, 46, 120)]
+
+
+def test_a_file_of_the_second_format_opens_whole(tmp_path):
+    stored = STORED.with_name("constraints-format-2.json")
+    write_constraints(tmp_path / "c.json", "square", constraints := read_constraints(stored))
+    assert json.loads((tmp_path / "c.json").read_text()) == json.loads(stored.read_text())
+    assert {entry.kind for entry in constraints.entries} == set(get_args(Kind))
 
 
 def test_the_report_is_given_the_entries_as_they_were_written():
     entries = json.loads(STORED.read_text())["constraints"]
     assert constraint_entries(read_constraints(STORED)) == entries
-    assert constraint_entries(Constraints.empty()) == []
+    assert constraint_entries(Constraints()) == []
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -33,10 +47,10 @@ def test_an_editor_may_change_the_encoding(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "has format 2"),
+        ('"format": 1', '"format": 3', "has format 3"),
         ('"format": 1,', "", "'format': Field required"),
         ('"sequence"', '"sequnce"', "'sequnce'"),
-        ('"different"', '"maybe"', "entry 2 > 'answer'.*'same' or 'different'"),
+        ('"different"', '"maybe"', "entry 2 > 'answer'.*'different' or 'unsure'"),
         ('"frame": 47', '"frame": 0', "entry 1 > 'b' > 'frame'"),
         ('"frame": 47', '"frame": true', "entry 1 > 'b' > 'frame'"),
         ('"frame": 47', '"frame": 1' + "0" * 30, "entry 1 > 'b' > 'frame'"),

@@ -106,12 +106,14 @@ def test_earlier_answers_are_saved_again_and_not_asked_twice(show, walk, result,
     assert chosen(page) == ["", "", "Same"]
     page.get_by_role("button", name="Different").first.click()
     saved = read_constraints(save(page, tmp_path))
-    assert (saved.same.tolist(), saved.frames.tolist()) == ([False, True], [[4, 8], [10, 11]])
+    answers = [(entry.kind, *(place.frame for place in entry.places)) for entry in saved.entries]
+    assert answers == [("different", 4, 8), ("same", 10, 11)]
 
 
 def test_the_page_shows_its_figures_in_light_and_dark(show, walk, result):
     page = show(walk, result)
-    assert "gap\n10.00%\nworst of 3 problems, at level 2" in page.locator("#figures").inner_text()
+    assert "10.00%" in page.locator("#solver").text_content()
+    assert "10.00%" not in page.locator("#figures").inner_text()
     assert page.locator("#timeline .chip").all_inner_texts() == ["1", "2", "3", "9"]
     assert page.locator("#paths polyline").count() == 4
     assert "1 → 3" in page.locator("#switch-list").inner_text()
