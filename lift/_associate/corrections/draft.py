@@ -10,9 +10,11 @@ from lift._costs.inputs.identity import PieceEvidence
 from lift._costs.network import Network
 from lift._data import Array, Detections
 from lift._features.pieces import Pieces, successors_along
+from lift._features.tracklets import END, START
 from lift._ldp.adjacency import group
 
 _UNEXPLAINED = 0.5  # log-odds of a link that motion did not offer
+_NEXT_PIECES, _SPARE_LINKS = 10, 4
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,17 @@ class Draft:
             made = np.maximum(made, np.sqrt(self.judge[2].clip(0))[successors[tails]])
         ends = np.r_[np.column_stack([tails, successors[tails]]), pieces.links[others]]
         return ends, np.r_[made, pieces.log_odds[others]]
+
+    @cached_property
+    def spare_links(self) -> Array:
+        """(m, 2) from each piece to the nearest of the next few, which motion may have ruled out."""
+        summaries = self.cut.pieces.summaries
+        (first, last), places = summaries.frames, summaries.states[..., :2] @ [1, 1j]
+        later = np.searchsorted(first, last, "right")[:, None] + np.arange(_NEXT_PIECES)
+        later = np.minimum(later, len(first) - 1)
+        nearest = np.abs(places[START, later] - places[END, :, None]).argsort(1, kind="stable")
+        heads = np.take_along_axis(later, nearest[:, :_SPARE_LINKS], 1)
+        return np.column_stack([np.repeat(np.arange(len(first)), _SPARE_LINKS), heads.ravel()])
 
     @cached_property
     def by_piece(self) -> tuple[Array, Array]:

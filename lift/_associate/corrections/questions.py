@@ -1,8 +1,4 @@
-"""The questions whose answers promise most: how likely lift is wrong, times the boxes at stake.
-
-A track breaks where its object is hidden, so the boxes right at a link are the worst to judge. A
-question shows the clearest boxes of two *landmarks*: pieces that are long and clear enough.
-"""
+"""The questions whose answers promise most: how likely lift is wrong, times the boxes at stake."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from lift._associate.corrections.draft import Draft
+from lift._associate.corrections.landmarks import Landmarks
 from lift._associate.corrections.rules import Rules
 from lift._costs.inputs.identity import IDENTITY, PiecePairs
 from lift._costs.links import Links
@@ -19,9 +16,13 @@ from lift._features.pieces import successors_along
 from lift._features.tracklets import END, START
 
 MOST_QUESTIONS = 100
-_LANDMARK_SECONDS, _LANDMARK_CLARITY = 0.6, 0.6  # the latter of the track's best
 _TRUST = 0.6  # in the log-odds of a link
+_APPEARANCE = 0.8  # its share in a chance, where it was used
 _UNOFFERED = 0.02  # the chance of a join that motion did not offer
+_JOIN_BIAS = 2.0  # log-odds; those who come back look less alike than the network expects
+_SPANS = 1, 2, 4  # in landmarks
+_FOCUS = 0.5  # a long span tells less of where its fault lies
+_MOST_SHARED = 0.1  # of the boxes that would move, for two to be one individual
 _NEXT_STARTS, _LOOKALIKES, _MOST_COMPARED = 3, 3, 3000
 
 
@@ -41,158 +42,153 @@ class Questions(Columns):
 
 def questions(draft: Draft, labels: Array, rules: Rules | None) -> Questions:
     """About the tracks with these `labels`. What the `rules` have settled is not asked again."""
-    return _Asker(draft, labels, rules).questions() if len(draft.tracks) else Questions.none()
+    if not len(draft.tracks):
+        return Questions.none()
+    return _Asker(draft, Landmarks(draft, labels), rules).questions()
 
 
 @dataclass(frozen=True)
 class _Asker:
+    """Its own questions are about pairs of pieces."""
+
     draft: Draft
-    labels: Array
+    marks: Landmarks
     rules: Rules | None
 
     def questions(self) -> Questions:
-        linked, chances, stakes = self._along_tracks()
-        unlinked, others, sizes = self._between_tracks()
-        pairs, is_linked = (
-            np.r_[linked, unlinked],
-            np.arange(len(linked) + len(unlinked)) < len(linked),
+        asked = Questions.concatenate([self._along_tracks(), self._between_tracks()])
+        asked = asked.take(np.argsort(-asked.gains, kind="stable")[:MOST_QUESTIONS])
+        return replace(asked, pairs=self.marks.clearest[asked.pairs])
+
+    def _along_tracks(self) -> Questions:
+        """Whether a track holds from one landmark to a later one. No two spans overlap."""
+        marks, own, tracks = self.marks, self.marks.pieces, self.marks.tracks
+        places = np.concatenate([np.arange(len(own) - k)[:, None] + [0, k] for k in _SPANS])
+        places = places[np.equal(*tracks[own[places]].T)]
+        places = places[np.equal(*marks.along(1 * self._spanned)[own[places]].T)]
+        pairs, total = own[places], marks.along(self._doubts)
+        steps = np.append(np.diff(total[own]), 0)
+        doubt, worst = np.diff(total[pairs])[:, 0], steps[places[:, 0]]
+        for k in range(1, max(_SPANS)):
+            worst = np.maximum(worst, steps[np.minimum(places[:, 0] + k, places[:, 1] - 1)])
+        sizes, boxes = np.bincount(tracks, marks.sizes), marks.along(marks.sizes)
+        after = np.cumsum(sizes)[tracks] - boxes
+        stakes = np.minimum(
+            (sizes[tracks] - after)[pairs[:, 0]], (after + marks.sizes)[pairs[:, 1]]
         )
-        chances, stakes = (
-            self._judged(pairs, is_linked, np.r_[chances, others]),
-            np.r_[stakes, sizes],
+        focus = (worst / np.maximum(doubt, 1e-12)) ** _FOCUS
+        asked = self._ranked(pairs, True, -np.expm1(-doubt), stakes * focus)
+        ranks, taken, chosen = np.argsort(marks.order), np.zeros(len(tracks), bool), list[int]()
+        for at, (first, stop) in enumerate(ranks[asked.pairs].tolist()):
+            if not taken[first:stop].any():
+                taken[first:stop] = True
+                chosen.append(at)
+            if len(chosen) == MOST_QUESTIONS:
+                break
+        return asked.take(np.array(chosen, np.int64))
+
+    @cached_property
+    def _doubts(self) -> Array:
+        """(p,) the surprise at the link to each piece."""
+        marks, (ends, known) = self.marks, self.draft.links
+        made = successors_along(marks.tracks)[ends[:, 0]] == ends[:, 1]
+        log_odds = np.zeros(len(marks.tracks))
+        log_odds[ends[made, 1]] = known[made]
+        return np.logaddexp(0, -_TRUST * log_odds)
+
+    @cached_property
+    def _spanned(self) -> Array:
+        """(p,) whether the link to each piece lies between the two boxes of an answer."""
+        marks = self.marks
+        ranks, count = np.argsort(marks.order), len(marks.tracks)
+        spans = ranks[self._answered[np.equal(*marks.tracks[self._answered].T)]] + 1
+        opened, closed = (np.bincount(side, minlength=count + 1) for side in np.sort(spans).T)
+        return np.cumsum(opened - closed)[ranks] > 0
+
+    def _between_tracks(self) -> Questions:
+        """Whether a visit belongs to another track, which is away meanwhile."""
+        marks, tracks, visits = self.marks, self.marks.tracks, self.marks.visits
+        pairs, chances = self._possible_joins()
+        owners, groups = tracks[pairs].astype(np.int64), self.draft.cut.pieces.summaries.groups
+        kept = np.not_equal(*owners.T) & np.equal(*groups[pairs].T)
+        kept &= marks.frames[END, pairs[:, 0]] < marks.frames[START, pairs[:, 1]]
+        kept &= ~np.isin(np.sort(owners) @ [2**32, 1], np.sort(tracks[self._answered]) @ [2**32, 1])
+        pairs, chances, owners = pairs[kept], chances[kept], owners[kept]
+        whole = np.bincount(tracks, marks.sizes)[owners].min(1)
+        parts = np.bincount(visits, marks.sizes)[visits[pairs]]
+        parts *= marks.shared_frames(visits[pairs], owners[:, ::-1]) <= _MOST_SHARED * parts
+        apart = marks.meetings(owners[:, 0], owners[:, 1]) <= _MOST_SHARED * whole
+        asked = self._ranked(
+            pairs, False, chances, np.where(apart, whole, parts.max(1).clip(0, whole))
         )
-        rows, chances = self._clearest[pairs], chances.clip(1e-9, 0.5)
-        margins, gains = np.log((1 - chances) / chances), chances * stakes
-        order = np.argsort(-gains * self._is_open(pairs, is_linked), kind="stable")
-        order = order[self._is_open(pairs, is_linked)[order]]
         # Between two tracks, one question is enough.
-        topics = np.where(
-            is_linked[order, None], pairs[order], -1 - np.sort(self._tracks[pairs[order]], 1)
-        )
-        order = order[np.sort(np.unique(topics, axis=0, return_index=True)[1])][:MOST_QUESTIONS]
-        return Questions(rows[order], is_linked[order], margins[order], gains[order])
+        firsts = np.unique(np.sort(tracks[asked.pairs]) @ [2**32, 1], return_index=True)[1]
+        return asked.take(np.sort(firsts))
 
-    @cached_property
-    def _clearest(self) -> Array:
-        return self.draft.cut.pieces.clearest
-
-    @cached_property
-    def _tracks(self) -> Array:
-        """(p,) from 0. Pieces that were deleted have one more than all others."""
-        tracks = self.labels[self._clearest]
-        return np.unique(np.where(tracks < 0, tracks.max() + 1, tracks), return_inverse=True)[1]
-
-    @cached_property
-    def _order(self) -> Array:
-        return np.argsort(self._tracks, kind="stable")
-
-    @cached_property
-    def _sizes(self) -> Array:
-        return np.bincount(self._tracks, self.draft.cut.pieces.summaries.sizes)
-
-    @cached_property
-    def _landmarks(self) -> Array:
-        """By track, and then time. Each track has one."""
-        seconds = self.draft.cut.pieces.summaries.seconds
-        worth = (
-            self.draft.cut.clarity[self._clearest] * np.minimum(seconds / _LANDMARK_SECONDS, 1)
-            + 1e-6
-        )
-        best = np.zeros(len(self._sizes))
-        np.maximum.at(best, self._tracks, worth)
-        good = (worth >= _LANDMARK_CLARITY * best[self._tracks]) & (
-            self.labels[self._clearest] >= 0
-        )
-        return self._order[good[self._order]]
-
-    def _along_tracks(self) -> tuple[Array, Array, Array]:
-        """Each landmark and the next, the chance that they differ, and the boxes at stake."""
-        marks, order, tracks = self._landmarks, self._order, self._tracks
-        (tails, heads), log_odds = self.draft.links[0].T, np.zeros(len(tracks))
-        made = successors_along(tracks)[tails] == heads
-        log_odds[heads[made]] = self.draft.links[1][made]
-        doubts, boxes = (
-            np.cumsum(values[order])[np.argsort(order)]
-            for values in (
-                np.logaddexp(0, -_TRUST * log_odds),
-                self.draft.cut.pieces.summaries.sizes,
-            )
-        )
-        pairs = np.column_stack([marks[:-1], marks[1:]])[np.diff(tracks[marks]) == 0]
-        own = tracks[pairs[:, 0]]
-        before = boxes[pairs[:, 0]] - (np.cumsum(self._sizes) - self._sizes)[own]
-        return (
-            pairs,
-            -np.expm1(-np.diff(doubts[pairs])[:, 0]),
-            np.minimum(before, self._sizes[own] - before),
-        )
-
-    def _between_tracks(self) -> tuple[Array, Array, Array]:
-        """The last landmark of a track and the first of one that may follow it, likewise."""
-        marks, tracks, frames = (
-            self._landmarks,
-            self._tracks,
-            self.draft.cut.pieces.summaries.frames,
-        )
-        firsts, lasts = np.full((2, len(self._sizes)), -1)
-        firsts[tracks[marks[::-1]]], lasts[tracks[marks]] = marks[::-1], marks
+    def _possible_joins(self) -> tuple[Array, Array]:
+        """The last landmark of a visit and the first of one that may follow it, and the chance."""
+        own, visits, frames = self.marks.pieces, self.marks.visits, self.marks.frames
+        firsts, lasts = np.full((2, visits.max() + 1), -1)
+        firsts[visits[own[::-1]]], lasts[visits[own]] = own[::-1], own
         known = np.flatnonzero(firsts >= 0)
         starts = known[np.argsort(firsts[known])]
         later = np.searchsorted(frames[START, firsts[starts]], frames[END, lasts[known]], "right")
         following = starts[np.minimum(later[:, None] + np.arange(_NEXT_STARTS), len(starts) - 1)]
-        unoffered = np.r_[
-            np.column_stack([np.repeat(known, _NEXT_STARTS), following.ravel()]),
-            self._lookalikes(known),
-        ]
+        unoffered = np.column_stack([np.repeat(known, _NEXT_STARTS), following.ravel()])
         links, log_odds = self.draft.links
-        # A link counts if it leads from beyond one track's landmarks to before another's.
-        at_ends = (links[:, 0] >= lasts[tracks[links[:, 0]]]) & (
-            links[:, 1] <= firsts[tracks[links[:, 1]]]
+        # A link counts if it leads from beyond one visit's landmarks to before another's.
+        at_ends = (links[:, 0] >= lasts[visits[links[:, 0]]]) & (
+            links[:, 1] <= firsts[visits[links[:, 1]]]
         )
-        joined = np.r_[tracks[links[at_ends]], unoffered]
-        chances = np.r_[
-            1 / (1 + np.exp(-_TRUST * log_odds[at_ends].clip(-30))),
-            np.full(len(unoffered), _UNOFFERED),
-        ]
+        joined = np.r_[visits[links[at_ends]], unoffered]
+        chances = np.r_[_chance(_TRUST * log_odds[at_ends]), np.full(len(unoffered), _UNOFFERED)]
         pairs = np.column_stack([lasts[joined[:, 0]], firsts[joined[:, 1]]])
-        groups = self.draft.cut.pieces.summaries.groups[pairs]
-        kept = (pairs >= 0).all(1) & np.not_equal(*joined.T) & np.equal(*groups.T)
-        kept &= frames[END, pairs[:, 0]] < frames[START, pairs[:, 1]]
-        return pairs[kept], chances[kept], self._sizes[joined[kept]].min(1)
+        # Lookalikes are compared by their longest landmarks, which are the most typical.
+        by_size, longest = own[np.argsort(self.marks.sizes[own], kind="stable")], firsts.copy()
+        longest[visits[by_size]] = by_size
+        pairs = np.r_[pairs, longest[self._lookalikes(known)]]
+        chances = np.r_[chances, np.full(len(pairs) - len(chances), _UNOFFERED)]
+        return pairs[(pairs >= 0).all(1)], chances[(pairs >= 0).all(1)]
 
-    def _lookalikes(self, tracks: Array) -> Array:
-        """(m, 2) pairs of tracks, in both orders."""
+    def _lookalikes(self, visits: Array) -> Array:
+        """(m, 2) pairs of visits of two tracks, in both orders."""
         if not self.draft.judge:
             return np.empty((0, 2), np.int64)
-        tracks = tracks[np.argsort(-self._sizes[tracks], kind="stable")[:_MOST_COMPARED]]
-        vectors = replace(self.draft.judge[0], tracks=self._tracks).track_embeddings[tracks]
-        nearest = np.argsort(-vectors @ vectors.T, axis=1, kind="stable")[:, : _LOOKALIKES + 1]
-        pairs = np.column_stack([np.repeat(tracks, nearest.shape[1]), tracks[nearest.ravel()]])
+        marks, owners = self.marks, np.zeros(self.marks.visits.max() + 1, np.int64)
+        owners[marks.visits], sizes = marks.tracks, np.bincount(marks.visits, marks.sizes)
+        visits = visits[np.argsort(-sizes[visits], kind="stable")[:_MOST_COMPARED]]
+        vectors = replace(self.draft.judge[0], tracks=marks.visits).track_embeddings[visits]
+        distances = np.where(owners[visits, None] == owners[visits], 2, -vectors @ vectors.T)
+        nearest = np.argsort(distances, axis=1, kind="stable")[:, :_LOOKALIKES]
+        pairs = np.column_stack([np.repeat(visits, nearest.shape[1]), visits[nearest.ravel()]])
         return np.r_[pairs, pairs[:, ::-1]]
 
-    def _judged(self, pairs: Array, linked: Array, chances: Array) -> Array:
-        """The chances that lift is wrong, with those from appearance where it was used."""
-        if not self.draft.judge or not len(pairs):
-            return chances
-        evidence, network, _ = self.draft.judge
-        links = PiecePairs(replace(evidence, tracks=self._tracks), Links(*pairs.T))
-        against = IDENTITY.run(network, links) * np.where(linked, 1, -1)
-        return 0.8 / (1 + np.exp(against.clip(-30, 30))) + 0.2 * chances
+    def _ranked(self, pairs: Array, linked: bool, chances: Array, stakes: Array) -> Questions:
+        """Those that are open, the best first. The `chances` that lift is wrong are by motion."""
+        locked = [self.marks.labels[rows[0]] for rows in self.rules.locks] if self.rules else []
+        kept = ~np.isin(self.marks.labels[self.marks.clearest[pairs]], locked).any(1) & (stakes > 0)
+        pairs, chances, stakes = pairs[kept], chances[kept], stakes[kept]
+        if self.draft.judge and len(pairs):
+            evidence, network, _ = self.draft.judge
+            links = PiecePairs(replace(evidence, tracks=self.marks.tracks), Links(*pairs.T))
+            log_odds = IDENTITY.run(network, links)
+            seen = _chance(-log_odds if linked else log_odds + _JOIN_BIAS)
+            chances = _APPEARANCE * seen + (1 - _APPEARANCE) * chances
+        chances = chances.clip(1e-9, 0.5)
+        margins, gains = np.log((1 - chances) / chances), chances * stakes
+        asked = Questions(pairs, np.full(len(pairs), linked), margins, gains)
+        return asked.take(np.argsort(-gains, kind="stable"))
 
-    def _is_open(self, pairs: Array, linked: Array) -> Array:
-        """Not if an answer spans the same stretch of one track, or is about the same two tracks."""
-        rows = self._clearest[pairs]
-        ends, frames = self.labels[rows].astype(np.int64), self.draft.frames[rows].astype(np.int64)
+    @cached_property
+    def _answered(self) -> Array:
+        """(m, 2) the pieces of the boxes that were asked about, or are known to be one object."""
         if self.rules is None:
-            return np.ones(len(pairs), bool)
-        answered = [rows for _, rows in self.rules.of_kind("unsure", "different")]
-        named = np.r_[np.reshape(answered, (-1, 2)).astype(np.int64), self.rules.pairs.together]
-        named = np.sort(named[(named < len(self.draft)).all(1)], axis=1)
-        owners, pieces = self.labels[named].astype(np.int64), self.draft.cut.owners[named]
-        asked = np.isin(np.sort(ends, 1) @ [2**32, 1], np.sort(owners, 1) @ [2**32, 1])
-        within = np.equal(*owners.T) & (pieces >= 0).all(1)
-        spans = (owners[within] << 32) + self.draft.frames[self._clearest[pieces[within]]]
-        middles = (ends[:, 0] << 32) + frames.mean(1)
-        spanned = np.subtract(*(np.searchsorted(np.sort(side), middles) for side in spans.T)) > 0
-        locked = np.isin(ends, [self.labels[rows[0]] for rows in self.rules.locks]).any(1)
-        return ~np.where(linked, spanned, asked) & ~locked
+            return np.empty((0, 2), np.int64)
+        answers = [rows for _, rows in self.rules.of_kind("unsure", "different")]
+        rows = np.r_[np.reshape(answers, (-1, 2)).astype(np.int64), self.rules.pairs.together]
+        pieces = self.draft.cut.owners[rows[(rows < len(self.draft)).all(1)]]
+        return pieces[(pieces >= 0).all(1)]
+
+
+def _chance(log_odds: Array) -> Array:
+    return (1 + np.tanh(log_odds / 2)) / 2

@@ -22,7 +22,7 @@ from lift._ldp.search.local_search import local_search
 _ANSWER = 40.0  # what obeying one gains
 _REQUIRED = 1e3
 _LOG_ODDS = -9.0, 9.0
-_OPEN_END, _COUNTED_END = 3.0, 8.0  # what a link gains by sparing two ends of tracks
+_SPARED_ENDS = 8.0  # what a link gains by sparing two ends of tracks
 _BRIDGE, _LEAP = -8.0, -16.0  # log-odds from an end to a later start, and between any two
 _BRIDGES = 3
 _LEAD = 0.2  # by which the draft's links win
@@ -40,7 +40,7 @@ def corrected_labels(draft: Draft, rules: Rules, count: int | None) -> Array:
     locked = np.full(len(nodes), -1)
     locked[nodes.owners] = locks[nodes.rows]
     start = successors_along(np.where(locked < 0, nodes.tracks, -1 - np.arange(len(nodes))))
-    problem = _problem(nodes, rules, start, locked < 0, _COUNTED_END if count else _OPEN_END)
+    problem = _problem(nodes, rules, start, locked < 0)
     successors = local_search(problem, start)
     tracks = np.where(locked < 0, path_labels(successors), len(nodes) + locked)
     tracks = repaired(nodes, rules, tracks, problem.base, successors)
@@ -56,14 +56,14 @@ def _is_track(labels: Array, rows: Array) -> bool:
     )
 
 
-def _problem(nodes: Nodes, rules: Rules, start: Array, free: Array, end_cost: float) -> Problem:
+def _problem(nodes: Nodes, rules: Rules, start: Array, free: Array) -> Problem:
     together, apart = map(nodes.of_rows, (rules.pairs.together, rules.pairs.apart))
     made = np.column_stack([np.flatnonzero(start >= 0), start[start >= 0]])
     bridges = _bridges(nodes, start, together)
     parts = nodes.links, bridges, together, made
     odds: tuple[Array | float, ...] = nodes.log_odds.clip(*_LOG_ODDS), _BRIDGE, _LEAP, _LOG_ODDS[0]
     ends = np.concatenate(parts)
-    gains = end_cost + np.concatenate(
+    gains = _SPARED_ENDS + np.concatenate(
         [np.broadcast_to(o, len(p)) for o, p in zip(odds, parts, strict=True)]
     )
     kept = np.flatnonzero(
