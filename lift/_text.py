@@ -1,7 +1,8 @@
 """Text for a terminal."""
 
 import logging
-from functools import cache
+
+_said: dict[str, object] = {}
 
 
 def printable(text: str, *, lines: bool = False) -> str:
@@ -35,7 +36,9 @@ def aligned(rows: list[list[str]]) -> str:
     return "\n".join(map(line, table))
 
 
-@cache
 def say_device(device: str) -> None:
-    """Once in each process."""
-    logging.getLogger("lift").info("Networks run on %s", "the CPU" if device == "cpu" else device)
+    """Once in each process, whichever thread is first."""
+    if _said.setdefault(device, mine := object()) is mine:
+        logging.getLogger("lift").info(
+            "Networks run on %s", "the CPU" if device == "cpu" else device
+        )

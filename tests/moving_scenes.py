@@ -63,3 +63,7 @@ def is_perfect(tracks, scene):
         all(len(own) == 1 for own in ids) and len(set().union(*ids)) == scene["who"].nunique()
     )
     return one_each and tracks["who"].count() >= 0.95 * len(scene)
+
+
+def missing(scene, share, seed=0):
+    return scene[np.random.default_rng(seed).random(len(scene)) > share].reset_index(drop=True)

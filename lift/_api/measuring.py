@@ -84,4 +84,6 @@ def _as_tracked(tracks: Any, site: Site, stated: Stated) -> tuple[Any, Site, Sta
     if tracks.attrs.get("class_names") or tracks["track_class"].any():
         names = tracks.attrs.get("class_names", {})
         table["class"] = [names.get(kind, kind) for kind in tracks["track_class"]]
+    if names := tracks.attrs.get("names"):
+        summary = summary.model_copy(update={"names": names})
     return table, site, replace(stated, summary=summary, filled=tracks["added"].to_numpy())

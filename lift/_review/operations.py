@@ -53,6 +53,9 @@ class Translator:
     def entries(self, operation: Operation) -> list[Entry]:
         tracks = [self._track(number, operation.kind) for number in operation.tracks]
         kind, box = operation.kind, operation.box
+        first, length = self._skipped + 1, self.run.context.sequence.scene.length
+        if outside := [frame for frame in operation.frames if not first <= frame < first + length]:
+            raise LiftError(f"Frame {outside[0]:,} was not tracked.")
         match kind, tracks, operation.frames:
             case ("same" | "different" | "unsure") as answer, [a, b], [first, second]:
                 return [self._entry(answer, a.nearest(first), b.nearest(second))]

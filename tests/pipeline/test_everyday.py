@@ -9,6 +9,7 @@ from moving_scenes import (
     IMAGE,
     ids_by_object,
     is_perfect,
+    missing,
     straight,
     swimmers,
     table,
@@ -20,10 +21,6 @@ import lift
 from scripts.benchmark.easy.contest import identity_errors
 
 CASES = Path(__file__).resolve().parents[3] / "shared" / "cases" / "tracking"
-
-
-def missing(scene, share, seed=0):
-    return scene[np.random.default_rng(seed).random(len(scene)) > share].reset_index(drop=True)
 
 
 def traffic(frames=200):

@@ -1,17 +1,5 @@
-import shutil
-
 import pytest
 from render_scenes import write_result, write_walk
-
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-OFFLINE_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="session")
@@ -22,16 +10,6 @@ def walk(tmp_path_factory):
 @pytest.fixture
 def result(tmp_path):
     return write_result(tmp_path / "out" / "walk.txt")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if executable is None:
-        pytest.skip("there is no Chromium on PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=executable, args=OFFLINE_FLAGS)
 
 
 @pytest.fixture

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lift._costs.inputs.identity import PieceEvidence
+from lift._costs.inputs.identity import PieceEvidence, place_log_odds
+from lift._costs.links import Links
 from lift._costs.network import Network
 from lift._data import Array, Detections
 from lift._features.pieces import Pieces, successors_along
@@ -15,6 +16,7 @@ from lift._ldp.adjacency import group
 
 _UNEXPLAINED = 0.5  # log-odds of a link that motion did not offer
 _NEXT_PIECES, _SPARE_LINKS = 10, 4
+_SPARE = -6.0  # their log-odds, at best
 
 
 @dataclass(frozen=True)
@@ -59,15 +61,18 @@ class Draft:
         return ends, np.r_[made, pieces.log_odds[others]]
 
     @cached_property
-    def spare_links(self) -> Array:
-        """(m, 2) from each piece to the nearest of the next few, which motion may have ruled out."""
+    def spare_links(self) -> tuple[Array, Array]:
+        """Likewise, from each piece to the nearest of the next few, even if motion ruled it out."""
         summaries = self.cut.pieces.summaries
         (first, last), places = summaries.frames, summaries.states[..., :2] @ [1, 1j]
         later = np.searchsorted(first, last, "right")[:, None] + np.arange(_NEXT_PIECES)
         later = np.minimum(later, len(first) - 1)
         nearest = np.abs(places[START, later] - places[END, :, None]).argsort(1, kind="stable")
         heads = np.take_along_axis(later, nearest[:, :_SPARE_LINKS], 1)
-        return np.column_stack([np.repeat(np.arange(len(first)), _SPARE_LINKS), heads.ravel()])
+        links = Links(np.repeat(np.arange(len(first)), _SPARE_LINKS), heads.ravel())
+        links = links.take(first[links.heads] > last[links.tails])
+        log_odds = _SPARE + place_log_odds(self.cut.pieces, links)
+        return np.column_stack([links.tails, links.heads]), log_odds
 
     @cached_property
     def by_piece(self) -> tuple[Array, Array]:

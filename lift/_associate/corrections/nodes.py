@@ -146,11 +146,9 @@ class _Cutter:
 
     def _links(self, cuts: Array) -> tuple[Array, Array]:
         """By the places at their ends: the draft's, those within its pieces, and the exchanges."""
-        (ends, log_odds), spare = self.draft.links, self.draft.spare_links
-        (tails, heads), log_odds = (
-            np.r_[ends, spare].T,
-            np.r_[log_odds, np.full(len(spare), -np.inf)],
-        )
+        known = zip(self.draft.links, self.draft.spare_links, strict=True)
+        ends, log_odds = map(np.concatenate, known)
+        tails, heads = ends.T
         given = np.column_stack([self.bounds[tails + 1] - 1, self.bounds[heads]])
         ends = np.r_[given, np.column_stack([cuts - 1, cuts]), np.reshape(self.exchanges, (-1, 2))]
         odds = np.r_[

@@ -63,7 +63,7 @@ class _Asker:
     def _along_tracks(self) -> Questions:
         """Whether a track holds from one landmark to a later one. No two spans overlap."""
         marks, own, tracks = self.marks, self.marks.pieces, self.marks.tracks
-        places = np.concatenate([np.arange(len(own) - k)[:, None] + [0, k] for k in _SPANS])
+        places: Array = np.vstack([np.add.outer(np.arange(len(own) - k), [0, k]) for k in _SPANS])
         places = places[np.equal(*tracks[own[places]].T)]
         places = places[np.equal(*marks.along(1 * self._spanned)[own[places]].T)]
         pairs, total = own[places], marks.along(self._doubts)

@@ -26,6 +26,7 @@ _SPARED_ENDS = 8.0  # what a link gains by sparing two ends of tracks
 _BRIDGE, _LEAP = -8.0, -16.0  # log-odds from an end to a later start, and between any two
 _BRIDGES = 3
 _LEAD = 0.2  # by which the draft's links win
+_LONGEST_SECONDS = 50.0  # of a gap, that still add to the cost of a new link
 
 
 def corrected_labels(draft: Draft, rules: Rules, count: int | None) -> Array:
@@ -40,7 +41,7 @@ def corrected_labels(draft: Draft, rules: Rules, count: int | None) -> Array:
     locked = np.full(len(nodes), -1)
     locked[nodes.owners] = locks[nodes.rows]
     start = successors_along(np.where(locked < 0, nodes.tracks, -1 - np.arange(len(nodes))))
-    problem = _problem(nodes, rules, start, locked < 0)
+    problem = _problem(nodes, rules, start, locked < 0, draft.fps)
     successors = local_search(problem, start)
     tracks = np.where(locked < 0, path_labels(successors), len(nodes) + locked)
     tracks = repaired(nodes, rules, tracks, problem.base, successors)
@@ -56,7 +57,7 @@ def _is_track(labels: Array, rows: Array) -> bool:
     )
 
 
-def _problem(nodes: Nodes, rules: Rules, start: Array, free: Array) -> Problem:
+def _problem(nodes: Nodes, rules: Rules, start: Array, free: Array, fps: float) -> Problem:
     together, apart = map(nodes.of_rows, (rules.pairs.together, rules.pairs.apart))
     made = np.column_stack([np.flatnonzero(start >= 0), start[start >= 0]])
     bridges = _bridges(nodes, start, together)
@@ -71,7 +72,9 @@ def _problem(nodes: Nodes, rules: Rules, start: Array, free: Array) -> Problem:
     )
     kept = kept[np.argsort(-gains[kept], kind="stable")]
     kept = kept[np.unique(ends[kept] @ [2**32, 1], return_index=True)[1]]
-    base = Edges.sorted(ends[kept, 0], ends[kept, 1], -_favouring(start, ends[kept], gains[kept]))
+    tails, heads = ends[kept].T
+    seconds = (nodes.frames[START, heads] - nodes.frames[END, tails]) / fps
+    base = Edges.sorted(tails, heads, -_favouring(start, ends[kept], gains[kept], seconds))
     none = np.zeros(len(nodes))
     problem = Problem(nodes.frames[START], base, base.take(slice(0)), none - _REQUIRED, none, none)
     return with_lifted_edges(with_lifted_edges(problem, together, -_ANSWER), apart, _ANSWER)
@@ -90,7 +93,7 @@ def _bridges(nodes: Nodes, start: Array, together: Array) -> Array:
     return np.r_[np.column_stack([np.repeat(ends, _BRIDGES), heads.ravel()]), named]
 
 
-def _favouring(start: Array, ends: Array, gains: Array) -> Array:
+def _favouring(start: Array, ends: Array, gains: Array, seconds: Array) -> Array:
     """The gains, changed just enough that no other assignment of successors beats `start`."""
     (tails, heads), count = ends.T, len(start)
     made, taken = start[tails] == heads, np.isin(np.arange(count), start)
@@ -99,7 +102,9 @@ def _favouring(start: Array, ends: Array, gains: Array) -> Array:
     claims, prices = gains / np.maximum(holders.sum(0), 1) * ~made, np.zeros((2, count))
     for price, side in zip(prices, ends.T, strict=True):
         np.maximum.at(price, side, claims)
+    # Several short gaps, with boxes between them, beat one long one.
+    most = -_LEAD * (1 + seconds.clip(0, _LONGEST_SECONDS))
     least = prices[0, tails] + prices[1, heads] + _LEAD
     return np.where(
-        made, np.maximum(gains, least), np.where(holders.any(0), gains, gains.clip(None, -_LEAD))
+        made, np.maximum(gains, least), np.where(holders.any(0), gains, np.minimum(gains, most))
     )

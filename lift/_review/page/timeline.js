@@ -61,11 +61,12 @@ const redraw = painter(canvas, (context, right, bottom) => {
   }
   if (rows.length > shownRows()) context.fillText(`${top + 1}–${top + shownRows()} of ${rows.length}`, 10, 13);
   colour("missed");
-  for (const { frames, tracks, doubt } of server.questions) {
+  for (const { frames, tracks, doubt, linked } of server.questions) {
     context.globalAlpha = Math.min(0.25 + 3 * doubt, 1);
     const middle = (frames[0] + frames[1]) / 2;
-    for (const y of [RULER - 12, ...tracks.map(yOf).filter((y) => y >= RULER)]) {
-      if (xOf(middle) > GUTTER) context.fillText("◆", xOf(middle) - 4, y + 12);
+    const marks = tracks.map((track, side) => [linked ? middle : frames[side], yOf(track)]).filter(([, y]) => y >= RULER);
+    for (const [frame, y] of [[linked ? middle : frames[1], RULER - 12], ...marks]) {
+      if (xOf(frame) > GUTTER) context.fillText("◆", xOf(frame) - 4, y + 12);
     }
   }
   colour("accent");

@@ -143,3 +143,26 @@ def test_mistakes_get_a_message_and_lose_nothing(lift, result, tmp_path):
     assert "this is an input" in refusal("csv", "other.csv", other)
     assert other.read_text() == result.read_text()
     assert not list(tmp_path.glob("a.*"))
+
+
+@pytest.mark.parametrize("tolerance", [0.5, 3])
+def test_thinned_key_frames_give_back_every_box(export, tmp_path, tolerance):
+    frames = np.r_[1:200, 220:300]
+    x, y = 300 + 200 * np.sin(frames / 40), 100 + np.abs(frames - 120)
+    rows = np.column_stack([frames, 1 + 0 * x, x, y, 40 + frames / 30, 90 + 0 * x, 1 + 0 * x])
+    np.savetxt(tmp_path / "a.txt", rows, "%g", ",")
+    path = export("cvat-xml", tmp_path / "a.txt", "--tolerance", tolerance)
+    assert len(ElementTree.parse(path).findall("track/box")) < len(frames) / 4
+    again = read_results(path)
+    assert again.frames.tolist() == frames.tolist()
+    errors = (again.boxes - rows[:, 2:6]).reshape(-1, 2, 2).cumsum(1)
+    assert tolerance / 2 < np.abs(errors).max() <= tolerance + 0.01
+
+
+def test_names_reach_the_table_and_cvat_as_text(export, result):
+    summary = json.loads(result.with_suffix(".json").read_text())
+    result.with_suffix(".json").write_text(json.dumps(summary | {"names": {"2": "=<Ann>"}}))
+    header, *rows = export("csv", result)
+    assert (header[-1], {row[-1] for row in rows if row[2] == "2"}) == ("name", {"'=<Ann>"})
+    names = ElementTree.parse(export("cvat-xml", result)).findall("track/box/attribute")
+    assert {name.text for name in names} == {"=<Ann>"}
