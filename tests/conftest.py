@@ -82,6 +82,25 @@ def serial(lift, squares, long_clip, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def short_course(tmp_path_factory):
+    """A student learns briefly, on a backbone of random weights in place of the download."""
+    pytest.importorskip("torch")
+    from visual_scenes import write_resnet
+
+    from lift._detect.student import network
+    from lift._pipeline.teaching import course
+
+    weights = write_resnet(tmp_path_factory.mktemp("backbone") / "net", widths=(64, 128))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("huggingface_hub.try_to_load_from_cache", lambda *_, **__: weights)
+        patch.setattr(course, "_PATCHES", (150, 150))
+        patch.setattr(course, "_STEPS", (60, 90))
+        network.backbone_on.cache_clear()
+        yield
+    network.backbone_on.cache_clear()
+
+
+@pytest.fixture(scope="module")
 def browser():
     playwright = pytest.importorskip("playwright.sync_api")
     executable = next(filter(None, map(shutil.which, BROWSERS)), None)

@@ -71,8 +71,8 @@ def walk(folder, length=12, pan=(0, 0), people=3, scale=1):
     return context, detections, np.tile(np.arange(people), length)
 
 
-def write_resnet(path, seed=0):
-    """Random weights of a ResNet with two narrow stages."""
+def write_resnet(path, seed=0, widths=(16, 16)):
+    """Random weights of a ResNet with two stages of one block each."""
     from safetensors.numpy import save_file
 
     rng = np.random.default_rng(seed)
@@ -81,9 +81,12 @@ def write_resnet(path, seed=0):
     layers += [("layer2.0.downsample.0", "layer2.0.downsample.1", 1)]
     tensors = {}
     for convolution, norm, side in layers:
-        shape = (16, 3 if convolution == "conv1" else 16, side, side)
-        tensors[f"{convolution}.weight"] = rng.normal(0, 0.1, shape).astype(np.float32)
+        width = widths[convolution.startswith("layer2")]
+        inputs = width if convolution.endswith("conv2") else widths[0]
+        shape = (width, 3 if convolution == "conv1" else inputs, side, side)
+        deviation = 0.1 * (16 / width) ** 0.5
+        tensors[f"{convolution}.weight"] = rng.normal(0, deviation, shape).astype(np.float32)
         for part, value in {"weight": 1, "bias": 0, "running_mean": 0, "running_var": 1}.items():
-            tensors[f"{norm}.{part}"] = np.full(16, value, np.float32)
+            tensors[f"{norm}.{part}"] = np.full(width, value, np.float32)
     save_file(tensors, path)
     return str(path)

@@ -60,7 +60,7 @@ def track(
             camera motion, which keep identities through longer gaps.
         fps: Frames a second, in place of what the input says. If nothing does, 30.
         config: A preset's name, a TOML file, or settings such as `{"link.horizon": 4}`.
-        constraints: A file of answers to obey, as saved from the page of `lift report`.
+        constraints: A file of answers and edits to obey, as `lift review` saves it.
         work_dir: Keeps the stages' results here, so that later calls redo only what has changed.
         device: Where networks run: "auto", "cpu", "cuda", "cuda:N" or "mps".
         count: At most this many individuals in the whole video. Extra boxes are rejected.

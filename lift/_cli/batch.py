@@ -38,7 +38,7 @@ batch_options = options.stacked(
     click.option(
         "--constraints",
         type=options.FILE,
-        help="Answers to obey, as saved from the page of `lift report`.",
+        help="Answers and edits to obey, as `lift review` or the report saved them.",
     ),
     options.device_option,
     options.jobs_option,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from scripts.benchmark.ablations.backbones import backbones_table
 from scripts.benchmark.ablations.camera import camera_table
 from scripts.benchmark.ablations.classes import classes_table
 from scripts.benchmark.ablations.horizon import horizon_table
@@ -24,10 +25,12 @@ from scripts.benchmark.accuracy import (
 from scripts.benchmark.animals import animals_table
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.easy.table import easy_table
+from scripts.benchmark.measuring import counts_table, site_table
 from scripts.benchmark.page import fill, keep, kept, markdown
 from scripts.benchmark.peers import rivals_table
 from scripts.benchmark.tables import TABLES
 from scripts.benchmark.teaching import examples_table, moving_table, student_table
+from scripts.benchmark.timing.edits import edits_table
 from scripts.benchmark.timing.release import release_table
 from scripts.benchmark.timing.runtimes import runtimes_table
 from scripts.benchmark.timing.scale import scale_table
@@ -45,6 +48,7 @@ PARTS = {
     "easy": easy_table,
     "animals": animals_table,
     "returns": returns_table,
+    "backbones": backbones_table,
     "student": student_table,
     "examples": examples_table,
     "moving": moving_table,
@@ -55,6 +59,9 @@ PARTS = {
     "classes": classes_table,
     "camera": camera_table,
     "questions": questions_table,
+    "site": site_table,
+    "counts": counts_table,
+    "edits": edits_table,
     "speed": speed_table,
     "release": release_table,
     "exact": exact_table,

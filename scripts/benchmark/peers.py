@@ -42,9 +42,10 @@ def rivals_table(bench: Bench) -> Table:
 
 
 def best_rival(bench: Bench, name: str) -> Rival:
-    """For the set in the folder `name`. The first call searches, which takes minutes."""
+    """For a set, or a pattern of its sequences. The first call searches, which takes minutes."""
+    pattern = name if "/" in name else f"{name}/*"
     with closing(Cache(bench.out / "rivals.sqlite")) as store:
-        sequences = [Sequence(folder, store) for folder in bench.sequences((f"{name}/*",))]
+        sequences = [Sequence(folder, store) for folder in bench.sequences((pattern,))]
         inputs = [(each.key, each.footage_key, each.labels_key) for each in sequences]
         key = digest(inputs, code_digest(search, space, scoring, finishing))
         tracker, settings, finish, trials = store.kept(key, lambda: _searched(sequences))

@@ -1,11 +1,13 @@
 """The blocks in docs/recipes.md run as they are printed, and do what the page says.
 
-Two things are stood in for: the `yolo` command, and the person who answers the report's question.
+There are stand-ins for `yolo`, the downloaded networks, and the person who answers a question.
 """
 
 import json
 import re
 import shlex
+from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -13,11 +15,14 @@ import huggingface_hub
 import numpy as np
 import pandas as pd
 import pytest
+from drawn_videos import circling, write_scene
 from pipeline_clips import rows_of, summary_of
 from ultralytics_stand_in import PATCH, yolo
 from visual_scenes import write_resnet
 
+from lift._detect.findings import findings
 from lift._io.frames.video_writer import write_video
+from lift._pipeline import finding
 
 PAGE = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text(encoding="utf-8")
 RECIPES = {
@@ -29,7 +34,7 @@ RECIPES = {
 @pytest.fixture
 def run(lift, tmp_path, monkeypatch):
     """Runs blocks in an empty folder, with random re-id weights in place of the download."""
-    weights = str(write_resnet(tmp_path / "reid.safetensors"))
+    weights = str(write_resnet(tmp_path / "reid.safetensors", widths=(64, 128)))
     monkeypatch.setattr(huggingface_hub, "try_to_load_from_cache", lambda *_, **__: weights)
     monkeypatch.chdir(tmp_path)
 
@@ -42,6 +47,9 @@ def run(lift, tmp_path, monkeypatch):
             if language == "python":
                 exec(text, {})
                 continue
+            if language == "toml":
+                Path("site.toml").write_text(text)
+                continue
             for program, *arguments in map(shlex.split, text.splitlines()):
                 {"lift": run_lift, "yolo": yolo}[program](*arguments)
 
@@ -49,8 +57,8 @@ def run(lift, tmp_path, monkeypatch):
 
 
 def test_every_block_has_a_test():
-    assert [len(blocks) for blocks in RECIPES.values()] == [2, 2, 1, 2, 2]
-    assert PAGE.count("```") == 2 * 9
+    assert [len(blocks) for blocks in RECIPES.values()] == [2, 3, 3, 2, 2]
+    assert PAGE.count("```") == 2 * 12
 
 
 def write_clip():
@@ -95,37 +103,50 @@ def detected(frames, x, y, w, h, rng, **columns):
     return boxes[rng.random(len(boxes)) > 0.05].round(2)
 
 
-def test_counting_vehicles(run, capsys):
+def test_counting_vehicles(run, monkeypatch):
+    """The detector takes a car for a truck now and then, and a post hides the line itself."""
+    pytest.importorskip("torch")
     rng, ticks = np.random.default_rng(0), np.arange(100)
-    sizes = {"car": (90, 45), "truck": (170, 80), "bus": (220, 85)}
-    parts = [detected(np.arange(1, 300), 200, 100, 90, 45, rng, **{"class": "car"})]  # parked
-    for k, kind in enumerate(["car", "truck", "car", "car", "bus", "car", "truck"]):
+    sizes = {3: (90, 45), 8: (170, 80), 6: (220, 85)}  # COCO's car, truck and bus
+    parts = [detected(np.arange(1, 300), 200, 100, 90, 45, rng, kind=3)]  # parked
+    for k, kind in enumerate([3, 8, 3, 3, 6, 3, 8]):
         x = 11 * (ticks[::-1] if k % 2 else ticks)
-        called = np.where((kind == "car") & (rng.random(100) < 0.1), "truck", kind)
+        called = np.where((kind == 3) & (rng.random(100) < 0.1), 8, kind)
         place = x, 300 + 150 * (k % 2), *sizes[kind]
-        boxes = detected(1 + 30 * k + ticks, *place, rng, **{"class": called})
-        parts.append(boxes[~boxes["x"].between(580, 660)])  # a post hides the line itself
-    pd.concat(parts).to_csv("street.csv", index=False)
+        boxes = detected(1 + 30 * k + ticks, *place, rng, kind=called)
+        parts.append(boxes[~boxes["x"].between(580, 660)])
+    street = pd.concat(parts).sort_values("frame")
+    columns = street[list("xywh")].to_numpy(), street["score"].to_numpy(), street["kind"].to_numpy()
+    found = replace(findings(*columns), frames=street["frame"].to_numpy())
+    monkeypatch.setattr(finding, "detect", lambda *_: found)
+    monkeypatch.setattr(finding, "taught_by_detector", lambda *_: None)
+    write_video(Path("street.mp4"), repeat(np.zeros((720, 1280, 3), "u1"), 300), (1280, 720), 25)
     run(*RECIPES["Counting vehicles by class"])
-    assert capsys.readouterr().out == "{'bus': 1, 'car': 4, 'truck': 2}\n"
+    counts = pd.read_csv("counts/counts.csv").query("count > 0")
+    assert counts.set_index(["direction", "class"])["count"].to_dict() == {
+        ("left", "car"): 2,
+        ("left", "truck"): 1,
+        ("right", "bus"): 1,
+        ("right", "car"): 2,
+        ("right", "truck"): 1,
+    }
 
 
-def test_four_animals(run, lift):
-    """Each circles in a corner of its own, and in turn hides for 12 s."""
-    rng, frames, parts = np.random.default_rng(0), np.arange(1, 1701), []
-    for k in range(4):
-        angle = frames / (30 + 5 * k)
-        x, y = 150 + 300 * (k % 2) + 90 * np.cos(angle), 150 + 300 * (k // 2) + 90 * np.sin(angle)
-        boxes = detected(frames, x, y, 30, 30, rng)
-        parts.append(boxes[~boxes["frame"].between(60 + 400 * k, 420 + 400 * k)])
-    pd.concat(parts).to_csv("arena.csv", index=False)
+def test_four_animals(short_course, run):
+    """Each circles in a corner of its own, at 3 pixels a frame, and one hides for 13 s."""
+    frames = np.arange(1, 201)
+    scene = pd.concat(
+        circling(frames, (80 + 160 * (k % 2), 60 + 120 * (k // 2)), 35, k) for k in range(4)
+    )
+    scene = scene[(scene["id"] > 1) | ~scene["frame"].between(40, 170)]
+    write_scene(Path("arena.mp4"), scene, len(frames))
     run(*RECIPES["N animals in an arena"])
-    seen = pd.read_csv("tracks.csv").query("filled == 0")
-    corners = (seen["x"] > 300) + 2 * (seen["y"] > 300)
+    seen = pd.read_csv("tables/paths.csv").query("filled == 0")
+    corners = (seen["x"] > 20) + 2 * (seen["y"] > 15)
     assert seen["id"].nunique() == len(set(zip(seen["id"], corners, strict=True))) == 4
-    assert len(seen) > 0.99 * sum(map(len, parts))
-    assert lift("track", "arena.csv", "--fps", 30, "-o", "uncounted").exit_code == 0
-    assert summary_of(Path("uncounted/arena.json"))["counts"]["tracks"] > 4
+    assert len(seen) > 0.98 * len(scene)
+    assert pd.read_csv("tables/tracks.csv")["mean_speed"].median() == pytest.approx(3.75, rel=0.05)
+    assert pd.read_csv("tables/visits.csv")["id"].nunique() == 2
 
 
 def test_diffusing_spots(run, capsys):

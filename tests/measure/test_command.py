@@ -163,11 +163,13 @@ def test_a_moving_camera_is_followed(site):
         ("[line]\ndoor = [[1, 2], [3, 4]]", "line: .*A site has the keys"),
         ("[area]\ninside = [[0, 0], [9, 9], [9, 0]]", "area.inside: .*list polygons"),
         (
-            "[ground]\npixels = [[0, 0], [1, 1], [2, 2], [3, 9]]\nplaces = [[0, 0], [1, 0], [1, 1], [0, 1]]",
+            "[ground]\npixels = [[0, 0], [1, 1], [2, 2], [3, 9]]\n"
+            "places = [[0, 0], [1, 0], [1, 1], [0, 1]]",
             "ground: .*lie on a line",
         ),
         (
-            "[ground]\npixels = [[0, 0], [9, 0], [9, 9], [0, 9]]\nplaces = [[0, 0], [1, 1], [1, 0], [0, 1]]",
+            "[ground]\npixels = [[0, 0], [9, 0], [9, 9], [0, 9]]\n"
+            "places = [[0, 0], [1, 1], [1, 0], [0, 1]]",
             "ground: .*same order",
         ),
         ("[ground]\npixels = [[0, 0], [9, 0]]\nplaces = [[0, 0]]", "2 pixels and 1 places"),

@@ -1,10 +1,11 @@
 """`--examples`: a few labelled frames teach the student, and then its own sure tracks do."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from lift._boxes import centres
@@ -12,6 +13,7 @@ from lift._config.input import InputSettings
 from lift._data import Array, Detections, Frames
 from lift._detect.student.lessons import Lessons
 from lift._detect.student.model import Student
+from lift._detect.student.point_size import side_at_points
 from lift._errors import LiftError
 from lift._io.sequences.examples import read_examples
 from lift._pipeline.context import Context
@@ -28,8 +30,6 @@ from lift._pipeline.teaching.student_pass import student_boxes
 _MOST_FRAMES = 100
 _BURSTS, _BURST = 24, 3  # that the student labels itself, and their frames
 _BURST_SECONDS = 0.08  # from one of those frames to the next
-_RADII = 2 * 1.25 ** np.arange(22)  # that an object at a point may have
-_SIDES_A_RADIUS = 3.5
 _log = logging.getLogger("lift")
 
 
@@ -47,7 +47,7 @@ def taught_by_examples(context: Context, path: Path, settings: InputSettings) ->
         raise LiftError(f"{path}: none of its frames can be read. Label others, or mend the video.")
     boxes = boxes.take(np.isin(boxes.frames, frames))
     if examples.unsized:
-        side = _side_at_points(images, boxes)
+        side = side_at_points(partial(_marked, images, boxes))
         boxes = replace(
             boxes,
             boxes=np.hstack([centres(boxes.boxes) - side / 2, np.full((len(boxes), 2), side)]),
@@ -72,18 +72,8 @@ def taught_by_examples(context: Context, path: Path, settings: InputSettings) ->
     return course.graduate(with_mistakes(lessons, seen.take(np.isin(seen.frames, frames))) | own)
 
 
-def _side_at_points(images: Frames, points: Detections) -> float:
-    """From the radius at which the points differ most from their surroundings."""
-    frames, contrasts = np.unique(points.frames), np.zeros(len(_RADII))
+def _marked(images: Frames, points: Detections) -> Iterator[tuple[Array, Array]]:
+    frames = np.unique(points.frames)
     for number, image in zip(frames, images.read(frames), strict=True):
         assert image is not None
-        places = centres(points.boxes[points.frames == number]).clip(
-            0, np.array(image.shape[1::-1]) - 1
-        )
-        x, y = places.astype(int).T
-        means: list[Array] = [
-            cv2.blur(image, (2 * round(r) + 1,) * 2)[y, x].astype(float)
-            for r in (*_RADII, *2.5 * _RADII)
-        ]
-        contrasts += np.abs(np.subtract(*np.split(np.array(means), 2))).sum((1, 2))
-    return float(f"{_SIDES_A_RADIUS * 2 * _RADII[contrasts.argmax()]:.2g}")
+        yield image, centres(points.boxes[points.frames == number])
