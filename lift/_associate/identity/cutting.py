@@ -28,7 +28,9 @@ def cut_into_pieces(
     """The pieces of these tracks, and each box's piece or -1, and its clarity."""
     tracks = Tracklets.of(cues, labels)
     places = np.r_[_gaps(tracks), _contacts(tracks)]
-    cut = tracks.cut_before(np.union1d(tracks.rows[places], steps_beside(tracks, places)))
+    # A track that begins or ends may also have taken over an object, or handed it over.
+    beside = steps_beside(tracks, np.r_[places, tracks.bounds[:-1]])
+    cut = tracks.cut_before(np.union1d(tracks.rows[places], beside))
     context, owners = TrackletContext(cut), labels[cut.ends[START]]
     successors = successors_along(owners)
     links = Links(np.flatnonzero(successors >= 0), successors[successors >= 0].astype(np.int64))

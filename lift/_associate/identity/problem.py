@@ -18,7 +18,7 @@ from lift._ldp.problem import Edges, Problem
 REQUIRED = 1e3  # what a path gains by a piece, so that all are used
 _SETTLED = 1e4  # what it gains by a join that is not to be decided here
 _VOTE = 6.0  # the weight of a pair's log-odds
-_BIASES = 0.3, 1.0  # added to them, for a pair on two tracks and on one
+_BIAS = 1.0  # added to them; the network is too wary of those who come back
 _LOG_ODDS = -3.0, 4.0  # no single pair says more
 _MOTION = -8.0, 6.0  # and no link by motion
 _EARLIER_JOIN, _LEAST_EARLIER = 1.5, -1.0
@@ -68,9 +68,7 @@ class BlockProblem:
     def votes(self) -> Edges:
         nodes = self.block.nodes
         weights = vote_weights(self.evidence, nodes, self.block.tracks[nodes], self.pairs)
-        on_one_track = PiecePairs(self.evidence, self._in_pieces(self.pairs)).on_one_track
-        log_odds = self.log_odds + np.take(_BIASES, on_one_track)
-        return self.pairs.edges(-_VOTE * weights * log_odds.clip(*_LOG_ODDS))
+        return self.pairs.edges(-_VOTE * weights * (self.log_odds + _BIAS).clip(*_LOG_ODDS))
 
     @cached_property
     def problem(self) -> Problem:
