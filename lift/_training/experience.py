@@ -8,19 +8,14 @@ import numpy as np
 from lift._associate.detection_problem import detection_edges, solve_over_detections
 from lift._associate.levels.level import Linker
 from lift._associate.levels.schedule import run_levels
-from lift._associate.linking import link
 from lift._config.settings import Settings
 from lift._costs.inputs.links import LINKS, LinkGeometry
 from lift._costs.link_costs import corrected_log_odds
 from lift._costs.links import Links
 from lift._costs.network import Model
 from lift._data import Array
-from lift._features.appearance.examples import Descriptors
 from lift._features.context import TrackletContext
-from lift._features.cues import Cues
 from lift._features.tracklets import Tracklets
-from lift._features.video_model import fit_video_model
-from lift._features.window import Window
 from lift._ldp.problem import Problem, Solution
 from lift._ldp.search.local_search import local_search
 from lift._postprocess.smooth import smoothed
@@ -61,29 +56,21 @@ def sequence_experience(
     return [experience_of(clip, source, model, settings, rng) for clip in shown]
 
 
-def identity_experience(
-    clip: Clip, window: Window, descriptors: Descriptors, model: Model, settings: Settings
-) -> dict[str, Samples]:
-    """From the whole of a labelled sequence, as `window` holds it."""
-    cues = Cues(window, fit_video_model(window))
-    edges = detection_edges(cues, model, settings)
-    paths = solve_over_detections(cues, edges, local_search, settings)
-    linking = link(cues, paths, model, _solve, settings)
-    tracks = Tracklets.of(Cues(window, linking.video), linking.labels)
-    used = clip.labels.identities, model, settings, np.random.default_rng(0)
-    return identity_samples(tracks, descriptors, *used) if len(tracks) else {}
-
-
 def generated_experience(
-    seeds: list[list[int]], model: Model, settings: Settings
+    seeds: list[list[int]], model: Model, settings: Settings, identifies: bool
 ) -> list[Experience]:
-    """From a generated scene for each seed."""
+    """From a generated scene for each seed. If it `identifies`, also for the identity network."""
     rngs = map(np.random.default_rng, seeds)
-    return [experience_of(generated_clip(rng), VIDEO, model, settings, rng) for rng in rngs]
+    return [experience_of(generated_clip(r), VIDEO, model, settings, r, identifies) for r in rngs]
 
 
 def experience_of(
-    clip: Clip, source: str, model: Model, settings: Settings, rng: np.random.Generator
+    clip: Clip,
+    source: str,
+    model: Model,
+    settings: Settings,
+    rng: np.random.Generator,
+    identifies: bool = False,
 ) -> Experience:
     """Track the clip as far as the model reaches. Labels stand in for a missing link network."""
     cues = clip.cues(settings.costs.learn_from_video and rng.random() > _UNLEARNED_SHARE)
@@ -134,8 +121,7 @@ def experience_of(
         if "smooth" in model:
             timeline = Timeline(timeline.cues, smoothed(timeline, model["smooth"]))
         experience.samples["fill"] = filling_samples(timeline, clip, rng)
-        # A generated scene's embeddings serve as descriptors. A real video's do not.
-        if source == VIDEO and cues.has_appearance and rng.random() < _IDENTIFIED_SHARE:
+        if identifies and cues.has_appearance and rng.random() < _IDENTIFIED_SHARE:
             descriptors = partial(iter, [cues.window.appearance.embeddings])
             used = clip.labels.identities, model, settings, rng
             experience.samples |= identity_samples(tracklets, descriptors, *used)

@@ -31,7 +31,6 @@ from lift._training.curriculum import FROM_NOTHING, RECIPES, fit_model
 from lift._training.experience import (
     Experience,
     generated_experience,
-    identity_experience,
     sequence_experience,
 )
 from lift._training.folds import video_of
@@ -68,7 +67,8 @@ class Training:
         """Write a model to each path, which never saw the videos that are listed for it.
 
         Every model goes on from the generated one. That has seen no video, so what it makes of a
-        sequence may teach all the models that are allowed to see the sequence.
+        sequence may teach all the models that are allowed to see the sequence. The identity
+        network stays as it is: a handful of filmed videos would teach it who comes back in those.
         """
         start = read_networks(GENERATED)
         folders = Counter(item.path.parent for item in self.inputs)
@@ -85,7 +85,7 @@ class Training:
         ]
         keys = self._all("sequences", calls, progress)
         scenes = self._scenes(
-            range(min(_GENERATED_A_SEQUENCE * len(keys), _MOST_GENERATED)), start, progress
+            range(min(_GENERATED_A_SEQUENCE * len(keys), _MOST_GENERATED)), start, False, progress
         )
         fits = []
         for output, unseen in outputs.items():
@@ -100,7 +100,7 @@ class Training:
         """Write a model that has seen generated scenes alone. Each draft tracks for the next."""
         model: Model = {}
         for scenes, effort in FROM_NOTHING:
-            model = self._fit(self._scenes(scenes, model, progress), model, effort, progress)
+            model = self._fit(self._scenes(scenes, model, True, progress), model, effort, progress)
         self._save(output, model, [])
 
     def _all(self, stage: str, calls: Sequence[_Call], progress: Progress) -> list[Any]:
@@ -118,15 +118,18 @@ class Training:
                 progress(stage, len(results), len(calls))
         return results
 
-    def _scenes(self, numbers: range, model: Model, progress: Progress) -> list[str]:
+    def _scenes(
+        self, numbers: range, model: Model, identifies: bool, progress: Progress
+    ) -> list[str]:
         firsts = numbers[::_SCENES_A_BATCH]
         return self._all(
-            "scenes", [partial(self._batch, first, model) for first in firsts], progress
+            "scenes", [partial(self._batch, first, model, identifies) for first in firsts], progress
         )
 
-    def _batch(self, first: int, model: Model, _: Progress) -> str:
+    def _batch(self, first: int, model: Model, identifies: bool, _: Progress) -> str:
         seeds = [[self.seed, number] for number in range(first, first + _SCENES_A_BATCH)]
-        return self._kept(lambda: generated_experience(seeds, model, self.settings), seeds, model)
+        given = seeds, model, self.settings, identifies
+        return self._kept(lambda: generated_experience(*given), seeds, model, identifies)
 
     def _sequence(
         self, item: Input, siblings: int, model: Model, matched: bool, _: Progress
@@ -140,18 +143,11 @@ class Training:
 
         def compute() -> list[Experience]:
             found = sequence_experience(clip, source, count, model, self.settings, seed)
-            if found and clip.embeddings is not None and self.settings.reid.train:
-                whole, descriptors = _whole(run), run.recording.descriptors.blocks
-                found[0].samples |= identity_experience(
-                    clip, whole, descriptors, model, self.settings
-                )
             if methods and run.context.sequence.frames is not None:
                 found.append(Experience(clip.video, source, self._matched(run, clip, methods)))
             return found
 
-        return self._kept(
-            compute, clip, source, count, seed, methods, model, self.settings.reid.train
-        )
+        return self._kept(compute, clip, source, count, seed, methods, model)
 
     def _kept(self, compute: Callable[[], list[Experience]], *inputs: object) -> str:
         """The key under which the work folder holds the result."""

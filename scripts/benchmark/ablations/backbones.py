@@ -16,7 +16,7 @@ from lift._torch import one_thread
 from scripts.benchmark.bench import Bench, Table
 from scripts.reference_data.optional import at_hand
 
-_SETS = "SoccerNet", "PETS09"
+_SETS = ("SoccerNet-paused",)
 _DINO_CROP = 112, 56  # whole patches of 14 pixels
 _TIMED_CROPS = 64
 
