@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from lift._associate.corrections.constraints import RowConstraints, components
+from lift._associate.corrections.constraints import RowConstraints, changed_around, components
 from lift._associate.corrections.draft import Cut, Draft
 from lift._associate.identity.cutting import cut_into_pieces
 from lift._associate.identity.rounds import Identifier, Individuals, in_doubt, sure_groups
@@ -73,7 +73,7 @@ class Recogniser:
         return self._judged(draft, evidence, found), used
 
     def taught(self, earlier: Draft, labels: Array, constraints: RowConstraints) -> Draft:
-        """One more round, on tracks that obey the user's answers, which it also learns from."""
+        """One more round, which learns from the user's answers and changes only their tracks."""
         assert earlier.judge is not None
         draft = self._draft(labels)
         pieces, pairs = draft.cut.pieces, constraints.between(draft.cut.owners)
@@ -83,7 +83,13 @@ class Recogniser:
         if looks is None:
             return draft
         evidence = PieceEvidence(pieces, looks, draft.tracks)
-        return self._judged(draft, evidence, self._identifier(draft, pairs).decided(evidence))
+        found = self._identifier(draft, pairs).decided(evidence)
+        tracks = changed_around(
+            np.r_[pairs.together, pairs.apart].ravel(), draft.tracks, found.tracks
+        )
+        if tracks.max() < (self.settings.link.count or np.inf):
+            found = replace(found, tracks=tracks)
+        return self._judged(draft, evidence, found)
 
     def _judged(self, draft: Draft, evidence: PieceEvidence, found: Individuals) -> Draft:
         judge = evidence, self.model["identity"], found.margins

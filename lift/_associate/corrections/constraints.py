@@ -56,3 +56,16 @@ def components(count: int, pairs: Array) -> Array:
 
     graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
     return csgraph.connected_components(graph, directed=False)[1]
+
+
+def changed_around(named: Array, before: Array, after: Array) -> Array:
+    """Each piece's track, from 0: as `after` where a change reaches the tracks of `named` pieces.
+
+    >>> changed_around(np.array([0]), np.array([0, 1, 2, 3]), np.array([0, 0, 1, 1])).tolist()
+    [0, 0, 1, 2]
+    """
+    after = after + before.max() + 1
+    tied = components(after.max() + 1, np.column_stack([before, after]))[before]
+    tracks = np.where(np.isin(tied, tied[named]), after, before)
+    _, firsts, owners = np.unique(tracks, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(firsts))[owners]

@@ -21,6 +21,7 @@ from lift._ldp.problem import SINK, Edges, Problem, path_labels
 
 ROUNDS = 2
 _SURE = 4.0  # the margin of a join that is taught
+_GROWTH = 0.02  # of the boxes, that a round must move for another to follow
 _USEFUL = 0.25  # of the way from guessing to knowing every piece that was held back
 
 Learn = Callable[[Array, Looks | None], Looks | None]
@@ -74,6 +75,9 @@ class Identifier:
                 yield evidence, None
                 return
             yield evidence, (found := self.decided(evidence))
+            # With nothing new to learn, a head only comes to confuse those who never meet.
+            if _moved_share(tracks, found.tracks, self.pieces.summaries.sizes) < _GROWTH:
+                return
             tracks, groups = found.tracks, sure_groups(self.pieces, found.tracks, found.margins)
 
     def decided(self, evidence: PieceEvidence) -> Individuals:
@@ -102,6 +106,14 @@ class Identifier:
         horizon = self.settings.link.horizon or float(summaries.frames.max() / summaries.fps)
         level = LevelSummary(horizon, int(totals[0]), int(totals[1]), *totals[2:].tolist())
         return Individuals(tracks, margins, agreeing / compared, level)
+
+
+def _moved_share(before: Array, after: Array, sizes: Array) -> float:
+    """The share of the boxes that have joined a larger part of another track."""
+    parts, owners = np.unique(np.column_stack([after, before]), axis=0, return_inverse=True)
+    largest = np.zeros(after.max() + 1)
+    np.maximum.at(largest, parts[:, 0], np.bincount(owners.ravel(), sizes))
+    return float(1 - largest.sum() / sizes.sum())
 
 
 def _margins(problem: Problem, votes: Edges, successors: Array, paths: Array) -> Array:
