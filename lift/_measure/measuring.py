@@ -81,7 +81,7 @@ class Batch:
     @cached_property
     def paths(self) -> Paths:
         """Smoothed, in pixels."""
-        return replace(self.raw, points=self.smoothing.places(self.raw.points, self.raw)[0])
+        return replace(self.raw, points=self.smoothing.places(self.raw.points, self.raw))
 
     def crossings(self) -> pd.DataFrame:
         parts = [self._table(np.empty(0, int), line="", direction="", frame=0, speed=0.0)]
@@ -158,9 +158,9 @@ class Batch:
     def _motion(self) -> tuple[Array, Array]:
         """(n, 2) places and (n,) speeds, in the site's unit."""
         raw, ground = self.raw, self.whole.site.ground
-        places, steps = self.smoothing.places(ground(raw.points) if ground else raw.points, raw)
-        speeds = np.hypot(*steps.T) * self.whole.view.times.fps / self.step
-        return places, speeds * ~self.smoothing.resting(raw)
+        points = ground(raw.points) if ground else raw.points
+        speeds = self.smoothing.speeds(points, raw) * self.whole.view.times.fps / self.step
+        return self.smoothing.places(points, raw), speeds
 
     @cached_property
     def _bands(self) -> Array:

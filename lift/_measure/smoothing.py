@@ -13,7 +13,8 @@ _LONGEST_SECONDS = 4.0  # to each side
 _SETTLED = 0.02  # the share by which twice the window may still shorten the paths
 _REST_SECONDS, _REST_NOISES = 1.0, 1.7  # to each side; and how far a resting point scatters
 _SAMPLE = 150_000  # points
-_PLACE, _VELOCITY, _SCATTER = slice(0, 2), slice(2, 4), 4
+_NOISY, _MOST_DOUBLINGS = 0.25, 2  # of a speed, its noise from which the window is doubled
+_PLACE, _VELOCITY, _SCATTER, _SIDEWAYS = slice(0, 2), slice(2, 4), 4, 5
 
 
 @dataclass(frozen=True)
@@ -44,40 +45,57 @@ class Smoothing:
         scatter = _lines(paths.points, paths.bounds, self.rest_radius)[:, _SCATTER]
         return scatter <= (_REST_NOISES * self.noise + 1e-6) * paths.sides
 
-    def places(self, points: Array, paths: Paths) -> tuple[Array, Array]:
-        """(n, 2) smoothed `points`, and (n, 2) their motion in one step."""
-        lines = _lines(points, paths.bounds, self.radius)
-        return lines[:, _PLACE], lines[:, _VELOCITY]
+    def places(self, points: Array, paths: Paths) -> Array:
+        """(n, 2) smoothed `points`."""
+        return _lines(points, paths.bounds, self.radius)[:, _PLACE]
+
+    def speeds(self, points: Array, paths: Paths) -> Array:
+        """(n,) the way that `points` go in a step.
+
+        Noise across the way would always lengthen it, so that is taken out. A stay with much of it,
+        as that of a slow or distant object, gets a wider window.
+        """
+        speeds, wanted = np.zeros(len(paths)), ~self.resting(paths)
+        for doublings in range(_MOST_DOUBLINGS + 1):
+            lines = _lines(points, paths.bounds, self.radius << doublings)[wanted]
+            squares, noise = np.square(lines[:, _VELOCITY]).sum(1), lines[:, _SIDEWAYS]
+            speeds[wanted] = np.sqrt(np.maximum(squares - noise, 0))
+            excess = np.nan_to_num(noise - _NOISY**2 * squares)
+            wanted &= np.bincount(paths.stays[wanted], excess, len(paths))[paths.stays] > 0
+            if not wanted.any():
+                break
+        return speeds
 
 
 def _lines(points: Array, bounds: Array, radius: int) -> Array:
-    lines = np.empty((len(points), 5))
+    lines = np.empty((len(points), 6))
     _fit_lines(np.ascontiguousarray(points, float), bounds, radius, lines)
     return lines
 
 
 @kernel
 def _fit_lines(points: Array, bounds: Array, radius: int, lines: Array) -> None:
-    """Through the points around each: its place on the line, the slope, and their scatter.
+    """Through the points around each row: a place, a slope, their scatter, and the slope's noise.
 
     Near the end of a stay the window keeps its length, so that the slope is no noisier there.
     """
-    for stay in range(len(bounds) - 1):
+    stay = 0
+    for row in range(len(points)):
+        stay += row == bounds[stay + 1]
         start, stop = bounds[stay], bounds[stay + 1]
         count = min(2 * radius + 1, stop - start)
-        spread = max(count * (count * count - 1) / 12, 1e-9)
-        for row in range(start, stop):
-            first = min(max(row - radius, start), stop - count)
-            middle, scatter = first + (count - 1) / 2, 0.0
-            for axis in range(2):
-                total, squares, moment = 0.0, 0.0, 0.0
-                for other in range(first, first + count):
-                    offset = points[other, axis] - points[row, axis]
-                    total += offset
-                    squares += offset * offset
-                    moment += offset * (other - middle)
-                slope = moment / spread
-                lines[row, axis] = points[row, axis] + total / count + slope * (row - middle)
-                lines[row, 2 + axis] = slope
-                scatter += squares / count - (total / count) ** 2
-            lines[row, 4] = max(scatter, 0.0) ** 0.5
+        first = min(max(row - radius, start), stop - count)
+        middle, spread = first + (count - 1) / 2, max(count * (count * count - 1) / 12, 1e-9)
+        x = y = xx = xy = yy = dx = dy = 0.0
+        for other in range(first, first + count):
+            u, v = points[other, 0] - points[row, 0], points[other, 1] - points[row, 1]
+            x, y, xx, xy, yy = x + u, y + v, xx + u * u, xy + u * v, yy + v * v
+            dx, dy = dx + u * (other - middle), dy + v * (other - middle)
+        dx, dy = dx / spread, dy / spread
+        xx, xy, yy = xx - x * x / count, xy - x * y / count, yy - y * y / count
+        across = (xx * dy * dy - 2 * xy * dx * dy + yy * dx * dx) / (dx * dx + dy * dy + 1e-30)
+        lines[row, 0] = points[row, 0] + x / count + dx * (row - middle)
+        lines[row, 1] = points[row, 1] + y / count + dy * (row - middle)
+        lines[row, 2], lines[row, 3] = dx, dy
+        lines[row, 4] = (max(xx + yy, 0.0) / count) ** 0.5
+        lines[row, 5] = across / max(count - 2, 1) / spread

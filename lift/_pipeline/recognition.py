@@ -8,7 +8,13 @@ import numpy as np
 from lift._associate.corrections.constraints import RowConstraints, changed_around, components
 from lift._associate.corrections.draft import Cut, Draft
 from lift._associate.identity.cutting import cut_into_pieces
-from lift._associate.identity.rounds import Identifier, Individuals, in_doubt, sure_groups
+from lift._associate.identity.rounds import (
+    Identifier,
+    Individuals,
+    in_doubt,
+    is_tested,
+    sure_groups,
+)
 from lift._associate.linking import LevelSummary
 from lift._config.settings import Settings
 from lift._costs.inputs.identity import PieceEvidence
@@ -63,7 +69,7 @@ class Recogniser:
             return draft, Recognition("no_doubt")
         none = RowConstraints.none()
         rounds = list(self._identifier(draft, none).rounds(partial(self._learned, draft.cut, none)))
-        if not rounds:
+        if not rounds or not is_tested(rounds[0][0].looks.separation):
             return draft, Recognition("too_few_together")
         separation, steps = rounds[0][0].looks.separation, sum(e.looks.steps for e, _ in rounds)
         evidence, found = rounds[-1]

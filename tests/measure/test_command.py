@@ -148,8 +148,10 @@ def test_a_moving_camera_is_followed(site):
         together(stands, walks).drop(columns="who"), images, 10, {"reid.enabled": False}
     )
     tables = api.measure(tracks, site)
-    assert tables["crossings"]["id"].tolist() == [2]
-    assert tables["tracks"]["mean_speed"].to_numpy() == pytest.approx([0, 30], abs=1)
+    ids = tracks.groupby("id")["y"].mean().sort_values().index.tolist()  # from the top
+    assert tables["crossings"]["id"].tolist() == ids[1:]
+    speeds = tables["tracks"].set_index("id")["mean_speed"][ids]
+    assert speeds.to_numpy() == pytest.approx([0, 30], abs=1)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from lift._features.tracklets import END, START
 from lift._ldp.adjacency import group
 
 _UNEXPLAINED = 0.5  # log-odds of a link that motion did not offer
+_FIRMNESS = 1.5  # log-odds, for the root of a margin
 _NEXT_PIECES, _SPARE_LINKS = 10, 4
 _SPARE = -6.0  # their log-odds, at best
 
@@ -55,10 +56,17 @@ class Draft:
         made = pieces.log_odds_along(self.tracks)[successors[tails]]
         made = np.where(np.isfinite(made), made, _UNEXPLAINED)
         others = successors[pieces.links[:, 0]] != pieces.links[:, 1]
-        if self.judge:
-            made = np.maximum(made, np.sqrt(self.judge[2].clip(0))[successors[tails]])
         ends = np.r_[np.column_stack([tails, successors[tails]]), pieces.links[others]]
         return ends, np.r_[made, pieces.log_odds[others]]
+
+    @cached_property
+    def firmness(self) -> Array:
+        """(m,) what appearance adds to each of the `links` that are made."""
+        if not self.judge:
+            return np.zeros(len(self.links[1]))
+        tails, heads = self.links[0].T
+        made = successors_along(self.tracks)[tails] == heads
+        return made * _FIRMNESS * np.sqrt(self.judge[2].clip(0))[heads]
 
     @cached_property
     def spare_links(self) -> tuple[Array, Array]:

@@ -15,8 +15,8 @@ from lift._data import Array
 from lift._features.motion.gaps import counted_from_one
 from lift._features.tracklets import END, START
 
-_LANDMARK_SECONDS, _LANDMARK_CLARITY = 2.0, 0.6  # the latter of the visit's best
-_ABSENCE_SECONDS = 2.0
+_LANDMARK_SECONDS, _LANDMARK_CLARITY = 1.0, 0.6  # the latter of the visit's best
+_ABSENCE_SECONDS = 1.0
 
 
 @dataclass(frozen=True)

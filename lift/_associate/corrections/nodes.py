@@ -11,7 +11,7 @@ from lift._associate.corrections.rules import ANY_GROUP, Rules
 from lift._data import Array
 from lift._features.tracklets import END, START
 
-_WITHIN = 7.0  # log-odds of a step inside a piece, if its box is clear
+_WITHIN, _FIRM_WITHIN = 7.0, 14.0  # log-odds of a clear step inside a piece; with appearance
 _HANDED_OVER = -1.0  # and of the other half of an exchange
 _TRACKLET_SECONDS = 3.0
 
@@ -142,12 +142,13 @@ class _Cutter:
     def _step_log_odds(self, places: Array) -> Array:
         missed = self.frames[places] - self.frames[places - 1] - 1
         clarity = self.draft.cut.clarity[self.rows[places]].astype(float)
-        return _WITHIN - 2 * (1 - clarity) - np.minimum(np.log1p(missed), 2)
+        firm = _FIRM_WITHIN if self.draft.judge else _WITHIN
+        return firm - 2 * (1 - clarity) - np.minimum(np.log1p(missed), 2)
 
     def _links(self, cuts: Array) -> tuple[Array, Array]:
         """By the places at their ends: the draft's, those within its pieces, and the exchanges."""
-        known = zip(self.draft.links, self.draft.spare_links, strict=True)
-        ends, log_odds = map(np.concatenate, known)
+        (ends, log_odds), (spare, spare_odds) = self.draft.links, self.draft.spare_links
+        ends, log_odds = np.r_[ends, spare], np.r_[log_odds + self.draft.firmness, spare_odds]
         tails, heads = ends.T
         given = np.column_stack([self.bounds[tails + 1] - 1, self.bounds[heads]])
         ends = np.r_[given, np.column_stack([cuts - 1, cuts]), np.reshape(self.exchanges, (-1, 2))]

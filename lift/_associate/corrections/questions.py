@@ -16,11 +16,12 @@ from lift._features.pieces import successors_along
 from lift._features.tracklets import END, START
 
 MOST_QUESTIONS = 100
-_TRUST = 0.6  # in the log-odds of a link
+_TRUST = 0.9  # in the log-odds of a link
 _APPEARANCE = 0.8  # its share in a chance, where it was used
 _UNOFFERED = 0.02  # the chance of a join that motion did not offer
 _JOIN_BIAS = 2.0  # log-odds; those who come back look less alike than the network expects
 _SPANS = 1, 2, 4  # in landmarks
+_UNCLEAR = 0.4  # the chance of an answer about a piece that has had a "can't tell"
 _FOCUS = 0.5  # a long span tells less of where its fault lies
 _MOST_SHARED = 0.1  # of the boxes that would move, for two to be one individual
 _NEXT_STARTS, _LOOKALIKES, _MOST_COMPARED = 3, 3, 3000
@@ -123,7 +124,9 @@ class _Asker:
         )
         # Between two tracks, one question is enough.
         firsts = np.unique(np.sort(tracks[asked.pairs]) @ [2**32, 1], return_index=True)[1]
-        return asked.take(np.sort(firsts))
+        asked = asked.take(np.sort(firsts))
+        # And one about where a visit goes on, since its answer may settle the others.
+        return asked.take(np.sort(np.unique(asked.pairs[:, 0], return_index=True)[1]))
 
     def _possible_joins(self) -> tuple[Array, Array]:
         """The last landmark of a visit and the first of one that may follow it, and the chance."""
@@ -176,8 +179,16 @@ class _Asker:
             chances = _APPEARANCE * seen + (1 - _APPEARANCE) * chances
         chances = chances.clip(1e-9, 0.5)
         margins, gains = np.log((1 - chances) / chances), chances * stakes
+        gains = gains * _UNCLEAR ** self._times_unsure[pairs].sum(1)
         asked = Questions(pairs, np.full(len(pairs), linked), margins, gains)
         return asked.take(np.argsort(-gains, kind="stable"))
+
+    @cached_property
+    def _times_unsure(self) -> Array:
+        """(p,) how often each piece was in a question that could not be answered."""
+        answers = self.rules.of_kind("unsure") if self.rules else []
+        rows = [row for _, pair in answers for row in pair if row < len(self.draft)]
+        return np.bincount(self.draft.cut.owners[rows] + 1, None, len(self.draft.tracks) + 1)[1:]
 
     @cached_property
     def _answered(self) -> Array:

@@ -19,10 +19,10 @@ from lift._features.tracklets import END, START
 from lift._ldp.problem import Edges, Problem, path_labels
 from lift._ldp.search.local_search import local_search
 
-_ANSWER = 40.0  # what obeying one gains
+_ANSWER = 80.0  # what obeying one gains
 _REQUIRED = 1e3
-_LOG_ODDS = -9.0, 9.0
-_SPARED_ENDS = 8.0  # what a link gains by sparing two ends of tracks
+_LOG_ODDS = -9.0, 18.0
+_SPARED_ENDS = 12.0  # what a link gains by sparing two ends of tracks
 _BRIDGE, _LEAP = -8.0, -16.0  # log-odds from an end to a later start, and between any two
 _BRIDGES = 3
 _LEAD = 0.2  # by which the draft's links win

@@ -22,6 +22,7 @@ from lift._ldp.problem import SINK, Edges, Problem, path_labels
 ROUNDS = 2
 _SURE = 4.0  # the margin of a join that is taught
 _GROWTH = 0.02  # of the boxes, that a round must move for another to follow
+_LUCK = 0.05
 _USEFUL = 0.25  # of the way from guessing to knowing every piece that was held back
 
 Learn = Callable[[Array, Looks | None], Looks | None]
@@ -47,9 +48,14 @@ def in_doubt(pieces: Pieces) -> bool:
     return bool(after.any() or before.any())
 
 
+def is_tested(separation: Separation) -> bool:
+    """Whether enough pieces were held back that guessing would seldom get them all right."""
+    return separation.chance ** (separation.trials / 2) < _LUCK
+
+
 def is_useful(separation: Separation) -> bool:
     least = separation.chance + _USEFUL * (1 - separation.chance)
-    return separation.accuracy >= least and separation.lead > 0
+    return is_tested(separation) and separation.accuracy >= least and separation.lead > 0
 
 
 @dataclass(frozen=True)

@@ -161,7 +161,7 @@ def test_thinned_key_frames_give_back_every_box(export, tmp_path, tolerance):
 
 def test_names_reach_the_table_and_cvat_as_text(export, result):
     summary = json.loads(result.with_suffix(".json").read_text())
-    result.with_suffix(".json").write_text(json.dumps(summary | {"names": {"2": "=<Ann>"}}))
+    result.with_suffix(".json").write_text(json.dumps(summary | {"names": [[2, "=<Ann>"]]}))
     header, *rows = export("csv", result)
     assert (header[-1], {row[-1] for row in rows if row[2] == "2"}) == ("name", {"'=<Ann>"})
     names = ElementTree.parse(export("cvat-xml", result)).findall("track/box/attribute")
