@@ -115,6 +115,8 @@ def _track(request: Request, progress: Progress, spreads: Spreads) -> Outcome:
         run.student.write(files.detector)
     if files.tracks not in request.outputs:
         return Outcome(sequence.name, counts=_stage_counts(run, request.until))
+    if request.constraints is None and files.constraints.is_file():
+        _log.warning("%s holds edits. To keep them, give it with --constraints", files.constraints)
     associate(run)
     source = source_of(request.input, request.out)
     summary = write_result(run, files, source, request.until == "interpolate")

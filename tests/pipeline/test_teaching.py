@@ -15,6 +15,7 @@ import lift as api
 from lift._detect import detector
 from lift._detect.findings import findings
 from lift._detect.moving.examples import moving_examples
+from lift._detect.student.model import Student
 from lift._pipeline import detector_pass
 from lift._pipeline.teaching import student_pass
 
@@ -59,6 +60,14 @@ def test_a_saved_student_serves_another_video(lift, taught, tmp_path):
     )
     assert lift("track", video, "--detector", student, "-o", tmp_path, *NO_REID).exit_code == 0
     assert idf1(scene, tmp_path / "b.txt") > 95
+
+
+def test_a_stored_student_opens(stored):
+    student = Student.read(stored / "detector-format-1.safetensors")
+    assert (student.scales, student.image_size) == ((1.0, 0.5), (320, 240))
+    assert student.class_names() == {0: "fly", 3: "3"}
+    image = np.zeros((32, 32, 3), np.uint8)  # its weights are zero, but for biases that say 3
+    assert set(student.load("cpu")(image, None).classes) == {3}
 
 
 def test_a_run_that_stops_after_teaching_resumes_to_the_same_bytes(

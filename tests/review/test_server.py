@@ -105,6 +105,11 @@ def test_another_trackers_result_plays_but_is_not_edited(serve, yard):
     assert (status, "Only a result of `lift track`" in text) == (422, True)
 
 
+def test_tracking_again_without_the_edits_says_so(client, lift, yard):
+    assert client.call("edit", kind="delete", tracks=[1], revision=client.revision())[0] == 200
+    assert "--constraints" in lift("track", yard.folder, "-o", yard.out, *yard.flags).stderr
+
+
 def test_a_port_that_is_taken_is_named(lift, yard):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         run = lift("review", yard.folder, yard.out, "--port", taken.getsockname()[1])
