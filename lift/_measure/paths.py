@@ -10,8 +10,8 @@ from lift._data import Array, Columns, Tracks
 from lift._features.motion.gaps import counted_from_one
 from lift._measure.view import View
 
-_BRIEF, _LONGEST_HIDDEN = 1.0, 60.0  # seconds
-_AT_BORDER = 0.6  # of a box's own width or height
+_BRIEF, _SHORT, _LONG, _LONGEST_HIDDEN = 1.0, 4.0, 12.0, 60.0  # seconds
+_AT_BORDER, _NEAR_BORDER = 0.6, 1.8  # of a box's own width or height
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,11 @@ def _stays_in_view(tracks: Tracks, view: View, step: int) -> Array:
     frames, boxes, fps = tracks.frames, tracks.boxes, view.times.fps
     seconds = np.diff(frames) / fps
     room = (np.minimum(boxes[:, :2], view.size - boxes[:, :2] - boxes[:, 2:]) / boxes[:, 2:]).min(1)
-    # Whoever leaves is last seen at a border, and first seen at one again.
-    left = (np.minimum(room[:-1], room[1:]) < _AT_BORDER) & (
-        np.maximum(room[:-1], room[1:]) < 3 * _AT_BORDER
-    )
+    nearer, further = np.sort([room[:-1], room[1:]], axis=0)
+    # Whoever leaves is last seen at a border, and first seen at one again. The longer the absence,
+    # the less of that need have been detected.
+    left = (nearer < _AT_BORDER) & ((further < _NEAR_BORDER) | (seconds > _SHORT))
+    left |= (nearer < _NEAR_BORDER) & (seconds > _LONG)
     brief = seconds <= max(_BRIEF, 1.5 * step / fps)
     pauses = np.searchsorted([frame for frame, _ in view.times.pauses], frames, "right")
     hidden = brief | (~left & (seconds <= _LONGEST_HIDDEN))

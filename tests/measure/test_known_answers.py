@@ -71,6 +71,11 @@ def test_a_hidden_crossing_counts_and_a_return_from_outside_does_not():
     assert tables["tracks"]["distance"].to_numpy() == pytest.approx([680, 720], rel=0.02)
 
 
+def test_a_long_absence_that_begins_at_the_border_spends_no_time_in_a_zone():
+    leaves, returns = through([1, 100], [900, 1260], 0), through([900, 1000], [300, 100], 0)
+    assert not any(totals(measured(leaves, returns, site=LINE | ZONE)).values())
+
+
 def test_a_line_ends_where_it_is_drawn_and_may_bend():
     site = {"point": "centre", "lines": {"gate": [[600, 200], [680, 300], [600, 400]]}}
     tables = measured(
