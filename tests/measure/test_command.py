@@ -103,6 +103,9 @@ def test_the_page_needs_nothing_and_keeps_names_as_text(lift, out, site, browser
         "Mean speed, px/s",
     ]
     assert faults == []
+    shapes = page.locator("svg.view").first.locator("polyline, polygon")
+    strokes = shapes.evaluate_all("all => all.map((one) => getComputedStyle(one).stroke)")
+    assert len(set(strokes) - {"none"}) == 5  # three paths, the line and the zone
 
 
 def test_an_empty_result_gives_zeros(lift, site, tmp_path):

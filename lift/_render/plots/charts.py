@@ -16,7 +16,7 @@ def bar_chart(
 ) -> Markup:
     """Bars side by side for each label. `faded` intervals were not recorded in full."""
     count, highest = len(labels), max(np.nanmax(v, initial=0) for v in series.values()) or 1
-    levels = _round_numbers(highest)
+    levels = round_numbers(highest)
     slot, floor = (_WIDTH - _LEFT) / count, _HEIGHT - _BOTTOM
     lefts, scale = _LEFT + slot * np.arange(count), (floor - _TOP) / levels[-1]
     parts = [
@@ -76,12 +76,12 @@ def figure(
 
 def polyline(points: Array, colour: str, kind: str = "polyline", **attributes: object) -> Markup:
     listed = " ".join(f"{x:.1f},{y:.1f}" for x, y in points.tolist())
-    return tag(kind, points=listed, stroke=colour, **attributes)
+    return tag(kind, points=listed, color=colour, **attributes)
 
 
-def _round_numbers(highest: float) -> list[float]:
+def round_numbers(highest: float) -> list[float]:
     """
-    >>> _round_numbers(17)
+    >>> round_numbers(17)
     [0.0, 5.0, 10.0, 15.0, 20.0]
     """
     power = 10.0 ** np.floor(np.log10(highest / 5))

@@ -13,7 +13,7 @@ from lift._measure.measuring import Batch, Measuring
 from lift._measure.tables import Tables, by_interval
 from lift._render.assets import asset, hash_source
 from lift._render.palette import track_colour
-from lift._render.plots.charts import bar_chart, figure, polyline
+from lift._render.plots.charts import bar_chart, figure, polyline, round_numbers
 from lift._render.plots.markup import Markup, tag
 
 _CELLS = 160  # along the heat map's longer side
@@ -63,7 +63,8 @@ class Sketch:
         ]
         plots += _over_time(whole, tables)
         if len(speeds := tracks["mean_speed"].dropna()):
-            counts, edges = np.histogram(speeds, 24, (0, speeds.quantile(0.995) * 1.05 or 1))
+            marks = round_numbers(speeds.quantile(0.995) * 1.05 or 1)
+            counts, edges = np.histogram(speeds, 4 * (len(marks) - 1), (0, marks[-1]))
             plots.append(
                 bar_chart(
                     f"Mean speed, {unit}/s", [f"{e:.3g}" for e in edges[:-1]], {"tracks": counts}

@@ -64,7 +64,8 @@ function erase(value, { kind, key }) {
   else value.area[kind].splice(key, 1);
 }
 
-function drawShape(context, shape, text) {
+// Each label moves down until it is clear of those that are `placed` already.
+function drawShape(context, shape, text, placed) {
   const { colour, least } = KINDS[shape.kind];
   const points = shape.points.map(toScreen);
   context.beginPath();
@@ -75,7 +76,12 @@ function drawShape(context, shape, text) {
   context.globalAlpha = 1;
   context.stroke();
   points.forEach(([x, y]) => context.fillRect(x - 3, y - 3, 6, 6));
-  if (text) label(context, text, points[0][0] + 6, Math.max(points[0][1], 18), colour);
+  if (!text) return;
+  const own = { x: points[0][0] + 6, y: Math.max(points[0][1], 18), width: context.measureText(text).width + 8 };
+  const covers = ({ x, y, width }) => Math.abs(y - own.y) < 17 && x < own.x + own.width && own.x < x + width;
+  while (placed.some(covers)) own.y += 17;
+  placed.push(own);
+  label(context, text, own.x, own.y, colour);
 }
 
 tools.site = {
@@ -87,7 +93,10 @@ tools.site = {
     emit("view");
   },
   draw(context) {
-    for (const shape of shapesOf(dragged ?? site.value)) drawShape(context, shape, [nameOf(shape), countsOf(shape)].filter(Boolean).join(": "));
+    const placed = [];
+    for (const shape of shapesOf(dragged ?? site.value)) {
+      drawShape(context, shape, [nameOf(shape), countsOf(shape)].filter(Boolean).join(": "), placed);
+    }
     if (draft) drawShape(context, draft);
   },
   press(point, event) {
