@@ -44,7 +44,8 @@ def examples_table(bench: Bench) -> Table:
         shown, path = np.isin(clip.truth[:, 0], frames), bench.out / "examples.txt"
         write_numbers(path, clip.truth[shown])
         label = f"{sequence.parent.name}, from {shown.sum()} boxes in {len(frames)} frames"
-        table.append(_row(bench, label, sequence, sequence, clip.truth[~shown], "--examples", path))
+        row = _row(bench, label, sequence, sequence, clip.truth[~shown], "--examples", path)
+        table.append({key: row[key] for key in ("Video", "HOTA / IDF1 / MOTA")})
     return table
 
 
