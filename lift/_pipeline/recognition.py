@@ -11,8 +11,8 @@ from lift._associate.identity.cutting import cut_into_pieces
 from lift._associate.identity.rounds import (
     Identifier,
     Individuals,
+    beats_chance,
     in_doubt,
-    is_tested,
     sure_groups,
 )
 from lift._associate.linking import LevelSummary
@@ -69,12 +69,13 @@ class Recogniser:
             return draft, Recognition("no_doubt")
         none = RowConstraints.none()
         rounds = list(self._identifier(draft, none).rounds(partial(self._learned, draft.cut, none)))
-        if not rounds or not is_tested(rounds[0][0].looks.separation):
+        if not rounds:
             return draft, Recognition("too_few_together")
         separation, steps = rounds[0][0].looks.separation, sum(e.looks.steps for e, _ in rounds)
         evidence, found = rounds[-1]
         if found is None:
-            return draft, Recognition("too_alike", separation, steps)
+            outcome = "too_few_together" if beats_chance(separation) else "too_alike"
+            return draft, Recognition(outcome, separation, steps)
         used = Recognition("used", separation, steps, [found.level], found.confidence)
         return self._judged(draft, evidence, found), used
 

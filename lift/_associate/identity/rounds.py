@@ -48,14 +48,14 @@ def in_doubt(pieces: Pieces) -> bool:
     return bool(after.any() or before.any())
 
 
-def is_tested(separation: Separation) -> bool:
-    """Whether enough pieces were held back that guessing would seldom get them all right."""
-    return separation.chance ** (separation.trials / 2) < _LUCK
+def beats_chance(separation: Separation) -> bool:
+    least = separation.chance + _USEFUL * (1 - separation.chance)
+    return separation.accuracy >= least and separation.lead > 0
 
 
 def is_useful(separation: Separation) -> bool:
-    least = separation.chance + _USEFUL * (1 - separation.chance)
-    return is_tested(separation) and separation.accuracy >= least and separation.lead > 0
+    """Also, enough pieces were held back that guessing would seldom get them all right."""
+    return beats_chance(separation) and separation.chance ** (separation.trials / 2) < _LUCK
 
 
 @dataclass(frozen=True)
