@@ -22,7 +22,8 @@ from lift._ldp.problem import SINK, Edges, Problem, path_labels
 ROUNDS = 2
 _SURE = 4.0  # the margin of a join that is taught
 _GROWTH = 0.02  # of the boxes, that a round must move for another to follow
-_LUCK = 0.05
+_LUCK = 0.05  # the chance of guessing every trial, from which a test is too small
+_LEAST_LEAD = 0.02  # in similarity
 _USEFUL = 0.25  # of the way from guessing to knowing every piece that was held back
 
 Learn = Callable[[Array, Looks | None], Looks | None]
@@ -50,7 +51,7 @@ def in_doubt(pieces: Pieces) -> bool:
 
 def beats_chance(separation: Separation) -> bool:
     least = separation.chance + _USEFUL * (1 - separation.chance)
-    return separation.accuracy >= least and separation.lead > 0
+    return separation.accuracy >= least and separation.lead > _LEAST_LEAD
 
 
 def is_useful(separation: Separation) -> bool:
