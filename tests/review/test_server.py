@@ -105,9 +105,10 @@ def test_another_trackers_result_plays_but_is_not_edited(serve, yard):
     assert (status, "Only a result of `lift track`" in text) == (422, True)
 
 
-def test_tracking_again_without_the_edits_says_so(client, lift, yard):
+def test_tracking_again_without_the_edits_says_so(client, lift, yard, caplog):
     assert client.call("edit", kind="delete", tracks=[1], revision=client.revision())[0] == 200
-    assert "--constraints" in lift("track", yard.folder, "-o", yard.out, *yard.flags).stderr
+    assert lift("track", yard.folder, "-o", yard.out, *yard.flags).exit_code == 0
+    assert "holds edits. To keep them, give it with --constraints" in caplog.text
 
 
 def test_a_port_that_is_taken_is_named(lift, yard):
