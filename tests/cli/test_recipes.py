@@ -144,9 +144,28 @@ def test_four_animals(short_course, run):
     seen = pd.read_csv("tables/paths.csv").query("filled == 0")
     corners = (seen["x"] > 20) + 2 * (seen["y"] > 15)
     assert seen["id"].nunique() == len(set(zip(seen["id"], corners, strict=True))) == 4
-    assert len(seen) > 0.98 * len(scene)
+    assert len(seen) > 0.99 * len(scene)
     assert pd.read_csv("tables/tracks.csv")["mean_speed"].median() == pytest.approx(3.75, rel=0.05)
     assert pd.read_csv("tables/visits.csv")["id"].nunique() == 2
+
+
+def test_the_count_is_what_brings_animals_back_after_long_absences(run, lift):
+    """Each circles in a corner of its own, and in turn hides for 12 s."""
+    rng, frames, parts = np.random.default_rng(0), np.arange(1, 1701), []
+    for k in range(4):
+        angle = frames / (30 + 5 * k)
+        x, y = 150 + 300 * (k % 2) + 90 * np.cos(angle), 150 + 300 * (k // 2) + 90 * np.sin(angle)
+        boxes = detected(frames, x, y, 30, 30, rng)
+        parts.append(boxes[~boxes["frame"].between(60 + 400 * k, 420 + 400 * k)])
+    pd.concat(parts).to_csv("arena.csv", index=False)
+    run(("sh", "lift track arena.csv --fps 30 --count 4 -o out"))
+    run(("sh", "lift export out/arena.txt --format csv -o tracks.csv"))
+    seen = pd.read_csv("tracks.csv").query("filled == 0")
+    corners = (seen["x"] > 300) + 2 * (seen["y"] > 300)
+    assert seen["id"].nunique() == len(set(zip(seen["id"], corners, strict=True))) == 4
+    assert len(seen) > 0.99 * sum(map(len, parts))
+    assert lift("track", "arena.csv", "--fps", 30, "-o", "uncounted").exit_code == 0
+    assert summary_of(Path("uncounted/arena.json"))["counts"]["tracks"] > 4
 
 
 def test_diffusing_spots(run, capsys):
