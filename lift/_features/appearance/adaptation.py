@@ -50,17 +50,11 @@ def fitting_sample(tracklets: Array) -> Array:
 
 def fit_adaptation(descriptors: Array, tracklets: Array, objects: float) -> Adaptation:
     """The adaptation for (n, d) descriptors of (n,) tracklets, with so many objects a frame."""
-    mean, deviation = descriptors.mean(axis=0), descriptors.std(axis=0)
-    scale = 1 / np.maximum(deviation + 0.1 * deviation.mean(), 1e-12)
-    standard = (descriptors - mean) * scale
-    axes = _principal_axes(standard)
-    reduced = (standard @ axes).astype(np.float64)
-
-    whitening = _whitening(reduced, tracklets)
-    white = reduced @ whitening
+    mean, basis = whitening_basis(descriptors, tracklets)
+    white = ((descriptors - mean) @ basis).astype(np.float64)
     directions = np.linalg.eigh(white.T @ white)[1][:, ::-1][:, :DIMENSIONS]
     projection = np.zeros((len(mean), DIMENSIONS), np.float32)
-    projection[:, : directions.shape[1]] = scale[:, None] * (axes @ (whitening @ directions))
+    projection[:, : directions.shape[1]] = basis @ directions
 
     # Centring takes out what all crops share. Where they may all show one object, that is the
     # identity itself, and its tracklets would look like strangers. Give back a common part.
@@ -70,6 +64,16 @@ def fit_adaptation(descriptors: Array, tracklets: Array, objects: float) -> Adap
         doubt = (_ENOUGH_OBJECTS - objects) / (_ENOUGH_OBJECTS - 1)
         projection[:, -1], offset[-1] = 0, doubt * np.sqrt(_LONE_SHARE * spread)
     return Adaptation(mean, projection, offset)
+
+
+def whitening_basis(descriptors: Array, groups: Array) -> tuple[Array, Array]:
+    """The (d,) mean, and a (d, c) basis in which the scatter within the (n,) groups is round."""
+    mean, deviation = descriptors.mean(axis=0), descriptors.std(axis=0)
+    scale = 1 / np.maximum(deviation + 0.1 * deviation.mean(), 1e-12)
+    standard = (descriptors - mean) * scale
+    axes = _principal_axes(standard)
+    whitening = _whitening((standard @ axes).astype(np.float64), groups)
+    return mean, (scale[:, None] * (axes @ whitening)).astype(np.float32)
 
 
 def _principal_axes(centred: Array) -> Array:

@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from lift._data import Array
+from lift._features.appearance.adaptation import fitting_sample, whitening_basis
 
 _WIDTHS = 256, 64  # of the hidden layer and of an embedding
 _TEMPERATURE = 0.2  # lower ones learn each crop by heart
@@ -22,23 +23,25 @@ _AVERAGED_STEPS = 60
 @dataclass(frozen=True)
 class Head:
     mean: Array  # (d,)
-    scale: Array  # (d,)
-    layers: tuple[Array, ...]  # (d, h) and (h, e) weights
+    basis: Array  # (d, c) scales down what varies among the crops of one individual
+    layers: tuple[Array, ...]  # (c, h) and (h, e) weights
 
     @classmethod
-    def untrained(cls, descriptors: Array, rng: np.random.Generator) -> Self:
-        deviation = descriptors.std(0)
-        scale = 1 / np.maximum(deviation + 0.1 * deviation.mean(), 1e-12)
-        shapes = pairwise((len(scale), *_WIDTHS))
+    def untrained(cls, descriptors: Array, groups: Array, rng: np.random.Generator) -> Self:
+        """For (n, d) descriptors, of which those in one of the (n,) groups show one individual."""
+        sample = fitting_sample(groups)
+        mean, basis = whitening_basis(descriptors[sample], groups[sample])
+        basis /= max(((descriptors[sample] - mean) @ basis).std(), 1e-12)
+        shapes = pairwise((basis.shape[1], *_WIDTHS))
         layers = (rng.standard_normal(shape, np.float32) / shape[0] ** 0.5 for shape in shapes)
-        return cls(descriptors.mean(0), scale, tuple(layers))
+        return cls(mean, basis, tuple(layers))
 
     def __call__(self, descriptors: Array) -> Array:
         """(n, e) embeddings of length 1."""
-        return _forward(self.layers, self.standardised(descriptors))[1]
+        return _forward(self.layers, self.whitened(descriptors))[1]
 
-    def standardised(self, descriptors: Array) -> Array:
-        return (descriptors - self.mean) * self.scale
+    def whitened(self, descriptors: Array) -> Array:
+        return (descriptors - self.mean) @ self.basis
 
 
 class HeadTrainer:
@@ -51,12 +54,11 @@ class HeadTrainer:
 
     @property
     def head(self) -> Head:
-        return Head(self._start.mean, self._start.scale, tuple(w.copy() for w in self._averages))
+        return Head(self._start.mean, self._start.basis, tuple(w.copy() for w in self._averages))
 
-    def step(self, descriptors: Array, same: Array, different: Array) -> None:
-        """Learn from a batch, and the (n, n) masks of the pairs whose truth is known."""
-        inputs = self._start.standardised(descriptors)
-        inputs *= self._rng.random(inputs.shape, np.float32) >= _DROPOUT
+    def step(self, inputs: Array, same: Array, different: Array) -> None:
+        """Learn from whitened descriptors, and the (n, n) masks of the pairs that are known."""
+        inputs = inputs * (self._rng.random(inputs.shape, np.float32) >= _DROPOUT)
         gradients = contrastive_loss(tuple(self._layers), inputs, same, different)[1]
         self._steps += 1
         first, second = _MOMENTS

@@ -1,6 +1,6 @@
 """Training a head on one video without labels, and measuring how far it can be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,9 +60,12 @@ def learn_looks(
         taught[test.held_back] = False
         if not len(test.held_back) or not examples.different[np.ix_(taught, taught)].any():
             return None
-        trainer = HeadTrainer(Head.untrained(examples.descriptors, rng), rng)
+        owners = np.arange(len(taught)).repeat(np.diff(examples.bounds))
+        head = Head.untrained(examples.descriptors[taught[owners]], owners[taught[owners]], rng)
     else:
-        trainer = HeadTrainer(earlier.head, rng)
+        head = earlier.head
+    trainer = HeadTrainer(head, rng)
+    examples = replace(examples, descriptors=head.whitened(examples.descriptors))
     spells = _MOST_SPELLS if earlier is None else max(earlier.steps // _SPELL // 2, _FEWEST_SPELLS)
     leads: list[float] = []
     for spell in range(1, spells + 1):

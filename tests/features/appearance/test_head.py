@@ -52,7 +52,7 @@ def test_pieces_that_were_never_taught_as_one_come_to_look_alike():
     looks = learn_looks(crops, frames, np.arange(len(who)), NO_PAIRS)
     similarity, same = looks.embeddings @ looks.embeddings.T, who[:, None] == who
     assert similarity[same].min() > similarity[~same].max()
-    assert is_useful(looks.separation)
+    assert is_useful(looks.separation) and looks.separation.accuracy > 0.9
     assert looks.separation.chance == pytest.approx(0.2)
 
 
