@@ -142,12 +142,12 @@ def track(
             **dict(zip("xywh", tracks.boxes.T, strict=True)),
             "score": tracks.scores,
             "class": _as_given(detections, sequence, _box_classes(sequence.detections, tracks)),
-            "row": tracks.rows,
+            "row": (rows := _source_rows(sequence, tracks.rows)),
             "added": np.concatenate([added for _, added in parts]),
             "track_class": _as_given(detections, sequence, tracks.classes),
         }
     )
-    table.index = _labels(detections, tracks.rows)
+    table.index = _labels(detections, rows)
     table.attrs.update(certificate(run))
     table.attrs["recording"] = recording_of(run)
     if names := run.correction.edits.names:
@@ -155,6 +155,12 @@ def track(
     if run.class_names:
         table.attrs["class_names"] = dict(run.class_names)
     return with_recording(table, sequence)
+
+
+def _source_rows(sequence: Sequence, rows: Array) -> Array:
+    if sequence.source_rows is None:
+        return rows
+    return np.where(rows == FILLED, FILLED, sequence.source_rows[rows])
 
 
 def _labels(detections: Any, rows: Array) -> pd.Index:
@@ -191,4 +197,5 @@ def _as_given(detections: Any, sequence: Sequence, codes: Array) -> Array:
     if at is None or detections.iloc[:, at].dtype.kind in "iuf":
         return codes
     known, first = np.unique(found.classes, return_index=True)
-    return detections.iloc[:, at].to_numpy()[found.rows[first[np.searchsorted(known, codes)]]]
+    rows = _source_rows(sequence, found.rows[first[np.searchsorted(known, codes)]])
+    return detections.iloc[:, at].to_numpy()[rows]

@@ -3,7 +3,9 @@
 import atexit
 import gc
 import importlib
+import io
 import logging
+import sys
 
 import click
 
@@ -65,6 +67,8 @@ def main(ctx: click.Context, quiet: bool) -> None:
       lift track MOT17/train -o out
       lift eval MOT17/train out
     """
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # spares the exit a search through all of numba's objects
     logging.basicConfig(format="%(message)s", handlers=[StandardError()])
     logging.getLogger("lift").setLevel(logging.INFO)

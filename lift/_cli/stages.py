@@ -54,7 +54,7 @@ costs_command = _stage_command(
 associate_command = _stage_command(
     "associate",
     "Stage 4: join the boxes into tracks.",
-    "{assigned:,} boxes in {tracks:,} tracks, gap {gap:.2%} at worst",
+    "{assigned:,} boxes in {tracks:,} tracks, within {gap:.2%} of the solver's optimum",
     _WRITES,
 )
 interpolate_command = _stage_command(

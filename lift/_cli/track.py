@@ -26,7 +26,8 @@ def track_command(**request: Any) -> None:
     PATH is a sequence folder, a folder of them, a video, a folder of images or a detections file.
     Tracks go to OUT/<sequence>.txt in MOTChallenge form, and a summary to OUT/<sequence>.json.
     Stages are cached, so the same command resumes a run and redoes only what has changed.
-    The printed gap is the worst of all problems solved. It judges the solver, not the tracks.
+    The table printed at the end counts the detections that were kept, and the boxes that were
+    added where the detector missed an object.
 
     \b
     Examples:
@@ -39,11 +40,11 @@ def track_command(**request: Any) -> None:
 
 
 def _show(outcomes: list["Outcome"]) -> None:
-    click.echo(aligned([["sequence", *_COLUMNS, "gap", "seconds"], *map(_row, outcomes)]))
+    click.echo(aligned([["sequence", *_COLUMNS, "seconds"], *map(_row, outcomes)]))
 
 
 def _row(outcome: "Outcome") -> list[str]:
     if outcome.error:
-        return [outcome.name, "failed", *[""] * (len(_COLUMNS) + 1)]
+        return [outcome.name, "failed", *[""] * len(_COLUMNS)]
     counts = (f"{outcome.counts[key]:,}" for key in _COLUMNS.values())
-    return [outcome.name, *counts, f"{outcome.worst_gap:.2%}", f"{outcome.seconds:.1f}"]
+    return [outcome.name, *counts, f"{outcome.seconds:.1f}"]

@@ -26,7 +26,7 @@ def confidences(scores: Array) -> tuple[Array, str]:
     [0.2, 0.9]
     """
     if np.isin(scores, (-1, 0, 1)).all():
-        return np.ones(len(scores)), "scores are only flags, so every box counts as confident"
+        return np.ones(len(scores)), "the boxes have no graded scores, so all count as confident"
     low, high = float(scores.min()), float(scores.max())
     if low >= 0 and high <= 1:
         return scores.astype(np.float64), "scores are probabilities"

@@ -11,6 +11,7 @@ from lift._features.motion.crowding import HIDDEN, Crowd
 from lift._features.motion.lines import VX, VY, H, W, X, box_sizes
 from lift._features.motion.model import ONE_END, MotionModel
 from lift._features.motion.nearest import BoxIndex
+from lift._features.motion.turning import Turning
 from lift._features.upright import UprightMotion
 from lift._features.video_model import VideoModel
 from lift._features.window import Window
@@ -85,6 +86,13 @@ class Cues:
     @cached_property
     def upright(self) -> UprightMotion:
         return UprightMotion.of(*self.window.trajectories(self.window.tracklets), self.scene.fps)
+
+    @cached_property
+    def turning(self) -> Turning | None:
+        """How fast animals turn, if they were given as poses."""
+        if (headings := self.window.headings) is None:
+            return None
+        return Turning.of(headings, self.detections.frames, self.window.tracklets)
 
     @cached_property
     def log_sizes(self) -> Array:

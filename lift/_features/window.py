@@ -31,6 +31,7 @@ class Window:
     appearance: Appearance
     embedding_of: Array  # (n,) the nearest embedded crop of the same sure tracklet, or -1
     classes: Array  # (n,) each box's own class
+    headings: Array | None = None  # (n,) as a pose shows it: complex, of length 1 or else 0
 
     @classmethod
     def of(
@@ -41,6 +42,7 @@ class Window:
         camera: CameraPath,
         appearance: Appearance = NO_APPEARANCE,
         classes: Array | None = None,
+        headings: Array | None = None,
     ) -> Self:
         """From the labels of `sure_tracklets`. Without `classes`, each group is one class."""
         frames = detections.frames
@@ -49,7 +51,7 @@ class Window:
         by_shot = tracklets + len(frames) * camera.shots[frames]
         tracklets = np.unique(by_shot, return_inverse=True)[1]
         classes = detections.classes if classes is None else classes
-        return cls(scene, detections, tracklets, camera, appearance, nearest, classes)
+        return cls(scene, detections, tracklets, camera, appearance, nearest, classes, headings)
 
     def __len__(self) -> int:
         return len(self.detections)

@@ -3,13 +3,14 @@
 import hashlib
 import os
 import sys
-import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import numba
+
+from lift._probe import probe
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _MOST_FILES_A_KERNEL = 64  # enough for the signatures of several versions that share a folder
@@ -28,7 +29,7 @@ def writable_folder() -> Path | None:
     for folder in folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            probe(folder)
             return folder
     return None
 

@@ -36,13 +36,15 @@ class Recording:
     descriptors: Described
     camera: CameraPath  # by tick
     camera_by_frame: CameraPath | None  # if there are frames
+    headings: Array | None  # by row of the input, if it held poses
 
     def window(self, ticks: range) -> Window:
         rows, part = self.plan.rows(ticks), self.time_base.part(ticks)
         found = part.in_ticks(self.boxes.take(rows))
         camera = self.camera.take(slice(ticks.start - 1, ticks.stop))
         measured = self.tracklets[rows], camera, self.appearance.within(rows), found.classes
-        return Window.of(part.scene, self.boxes.grouped(found), *measured)
+        headings = None if self.headings is None else self.headings[found.rows] * (found.rows >= 0)
+        return Window.of(part.scene, self.boxes.grouped(found), *measured, headings)
 
 
 def measure_recording(
@@ -72,7 +74,8 @@ def measure_recording(
             paused = sequence.scene.pauses or len(skips)
             fastest = np.inf if paused else by_frame.max_speed * step
             camera = replace(by_frame.take(time_base.frames), max_speed=float(fastest))
-    return Recording(time_base, plan, boxes, tracklets, appearance, described, camera, by_frame)
+    measured = tracklets, appearance, described, camera, by_frame, sequence.headings
+    return Recording(time_base, plan, boxes, *measured)
 
 
 def _plan(boxes: KeptBoxes, time_base: TimeBase, settings: Settings) -> WindowPlan:

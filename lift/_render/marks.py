@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from lift._data import Array
+from lift._render.lettering import BASELINE, lettering
 from lift._render.palette import CANVAS, FALSE, INK, MISSED, SWITCH, track_colour
 from lift._render.shapes import Colour, bgr, block, corners, line
 from lift._text import printable
@@ -52,9 +53,9 @@ def tag(image: Array, box: Array, text: str, colour: Colour) -> None:
 
 
 def drawable(name: str) -> str:
-    """A user's name, short enough for a tag. Before version 5, OpenCV has only ASCII letters."""
-    text = printable(name)
-    if int(cv2.getVersionMajor()) < 5:
+    """A user's name, short enough for a tag, with codes for the letters that no font has."""
+    text = printable(name)[:_LONGEST_NAME]
+    if not text.isascii() and lettering(text) is None:
         text = text.encode("ascii", "backslashreplace").decode()
     return text[:_LONGEST_NAME]
 
@@ -89,8 +90,17 @@ def blank_canvas(size: tuple[int, int]) -> Array:
 
 
 def _text_width(text: str) -> int:
+    if not text.isascii() and (ink := lettering(text)) is not None:
+        return int(ink.shape[1])
     return cv2.getTextSize(text, _FONT, _FONT_SCALE, 1)[0][0]
 
 
 def _write(image: Array, text: str, x: float, y: float, colour: str) -> None:
-    cv2.putText(image, text, (int(x), int(y)), _FONT, _FONT_SCALE, bgr(colour), 1, cv2.LINE_AA)
+    left, top = int(x), int(y) - BASELINE
+    if text.isascii() or (ink := lettering(text)) is None:
+        cv2.putText(image, text, (left, int(y)), _FONT, _FONT_SCALE, bgr(colour), 1, cv2.LINE_AA)
+        return
+    ink = ink[max(-top, 0) :, max(-left, 0) :, None]
+    under = image[max(top, 0) :, max(left, 0) :][: ink.shape[0], : ink.shape[1]]
+    ink = ink[: under.shape[0], : under.shape[1]]
+    under[:] = (under * (1 - ink) + ink * bgr(colour)).round()

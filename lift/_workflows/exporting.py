@@ -25,12 +25,17 @@ def export_results(
     check_output(output, suffix, files.values())
     if form.startswith("cvat") and len(files) > 1:
         raise LiftError(f"CVAT takes one sequence, not {len(files)}. Give one result.")
-    results, times, length = {}, {}, 1
+    results, times, frames = {}, {}, range(1, 2)
     for name, file in files.items():
         result = read_result(file)
         results[name] = result.checked()
         if summary := result.summary:
-            length = summary.length or summary.counts.frames or 1
+            start, last, step = summary.task_frames or (
+                1,
+                summary.length or summary.counts.frames,
+                1,
+            )
+            frames = range(start, max(last, start) + 1, step)
             if summary.start and summary.times:
                 times[name] = summary.times
     name, first = next(iter(results.items()))
@@ -43,7 +48,7 @@ def export_results(
     elif form == "cvat":
         export.write_cvat(output, name, first.tracks, _labels(first, label))
     else:
-        export.write_cvat_xml(output, first, _labels(first, label), range(1, length + 1), tolerance)
+        export.write_cvat_xml(output, first, _labels(first, label), frames, tolerance)
 
 
 def _labels(result: ClassifiedTracks, label: str | None) -> dict[int, str]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lift._errors import LiftError
-from lift._io.boxes.formats.yolo import holds_labels, label_folder, videos_in
-from lift._io.boxes.readers import SUFFIXES
+from lift._io.boxes.formats.folder import label_folder, label_kind
+from lift._io.boxes.formats.parquet import is_partitioned
+from lift._io.boxes.readers import SUFFIXES, videos_in
 from lift._io.files.folders import entries
 from lift._io.results.summary_reader import JoinedFile, read_summary
 from lift._io.sequences.inputs import Input, find_inputs
@@ -28,8 +29,8 @@ class Labels:
 
 def pair_results(ground_truth: Path, results: Path) -> list[tuple[Labels, Path]]:
     labels = _find_labels(ground_truth)
-    is_one = not results.is_dir() or _is_yolo(results)
-    if is_one and results.is_dir() and (videos := videos_in(label_folder(results))):
+    is_one = not results.is_dir() or _is_one_source(results)
+    if is_one and (videos := videos_in(results)):
         return _by_name(labels, dict.fromkeys(videos, results), results, "result")
     if is_one:
         labels = _with_joined(labels, {results.stem: results}, ground_truth)
@@ -70,7 +71,9 @@ def _find_labels(path: Path) -> list[Labels]:
     """In a file, in sequence folders at or under `path`, or in a folder of `<sequence>.txt`."""
     if not path.exists():
         raise LiftError(f"{path}: there is no such file or folder. Check the path.")
-    if not path.is_dir():
+    if (not path.is_dir() or is_partitioned(path)) and (videos := videos_in(path)):
+        return [Labels(name, path) for name in videos]
+    if not path.is_dir() or is_partitioned(path):
         folder = path.absolute().parent
         folder = folder.parent if folder.name == "gt" else folder
         name, seqinfo = folder.name if path.stem == "gt" else path.stem, folder / "seqinfo.ini"
@@ -96,13 +99,13 @@ def _tables_in(folder: Path) -> dict[str, Path]:
     for suffixes in (_TABLE_SUFFIXES, SUFFIXES):
         if files := [folder / name for suffix in suffixes for name in entries(folder, (suffix,))]:
             return {file.stem: file for file in files}
-    return {name: folder / name for name in entries(folder) if _is_yolo(folder / name)}
+    return {name: folder / name for name in entries(folder) if _is_one_source(folder / name)}
 
 
-def _is_yolo(path: Path) -> bool:
-    """Whether `path` is a folder of labels, or has one and no results of its own."""
-    if not path.is_dir() or not holds_labels(labels := label_folder(path)):
-        return False
+def _is_one_source(path: Path) -> bool:
+    """Whether `path` is a folder of labels or parts, or has one and no results of its own."""
+    if not path.is_dir() or not label_kind(labels := label_folder(path)):
+        return is_partitioned(path)
     return labels == path or not entries(path, _TABLE_SUFFIXES)
 
 

@@ -45,7 +45,7 @@ def summary_in_whole(summary: dict[str, Any], sequence: Sequence) -> dict[str, A
     start, end, *starts = times.iso(
         times.seconds(np.array([1, scene.length + 1, *(p.first_frame for p in sequence.parts)]))
     )
-    recording = {
+    recording: dict[str, Any] = {
         "image_size": [scene.width, scene.height],
         "length": scene.length,
         "first_frame": skipped + 1,
@@ -55,6 +55,8 @@ def summary_in_whole(summary: dict[str, Any], sequence: Sequence) -> dict[str, A
         "pauses": scene.pauses,
         "files": [asdict(p) | {"start": at} for p, at in zip(sequence.parts, starts, strict=True)],
     }
+    if task := sequence.task_frames:
+        recording["task_frames"] = [task.start, task[-1], task.step]
     return summary | (_moved_on(summary, skipped) if skipped else {}) | recording
 
 

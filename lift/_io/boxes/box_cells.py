@@ -65,7 +65,7 @@ def _parts(cell: Any) -> Any:
     if not isinstance(cell, str):
         cell = cell.tolist() if hasattr(cell, "tolist") else cell
         return cell[0] if isinstance(cell, list) and len(cell) == 1 else cell
-    if not is_word(cell) and not is_number(cell):
+    if cell.strip() == "{}" or not (is_word(cell) or is_number(cell)):
         return None
     if len(lists := _LIST.findall(cell)) == 1:
         return re.findall(_NUMBER, lists[0])

@@ -1,23 +1,57 @@
 """From named columns of cells, whatever file held them, to a table."""
 
+import json
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from lift._data import Array, Arrays
 from lift._errors import LiftError
+from lift._io.boxes.animal_columns import with_animals, with_corners_told, with_numbered_points
+from lift._io.boxes.animal_header import NUMBERED, animal_roles, is_animal_role
 from lift._io.boxes.box_cells import with_box_cells
 from lift._io.boxes.classes import distinct_words, label_codes, with_classes
-from lift._io.boxes.header import MAYBE_WORDS, WORDS
+from lift._io.boxes.header import MAYBE_WORDS, WORDS, counts_from_zero, header_roles
 from lift._io.boxes.points import with_point_sizes
 from lift._io.boxes.table import ReadRequest, Table
 from lift._io.boxes.times import with_times
+from lift._io.boxes.track_names import track_numbers
 from lift._io.files.folders import VIDEO_SUFFIXES
 from lift._io.files.numbers import AmbiguousNumber, is_word, parse_number
 
 
+def headed_table(
+    table: Table,
+    cells: Arrays,
+    header: list[str],
+    roles: dict[str, int],
+    request: ReadRequest,
+    fixed_point: bool = False,
+) -> Table:
+    """`named_table` with all that the whole `header` shows: its tool, and several animals a row."""
+    titles = {role: header[at] for role, at in roles.items()}
+    found = animal_roles(header) if any(map(is_animal_role, roles)) else None
+    if found and "id" in cells and cells["id"].dtype == object:
+        cells = cells | {"id": track_numbers(cells["id"])}
+    table = named_table(table, cells, titles, request)
+    if counts_from_zero(header) and "frame" in cells and cells["frame"].dtype != object:
+        table = replace(table, zero_based=True)
+    if not found:
+        table = with_corners_told(table, titles, fixed_point)
+    elif found[0] is NUMBERED:
+        table = with_numbered_points(table)
+    if any(map(is_animal_role, table.columns)):
+        return with_animals(table, request.settings.point_size)
+    return table
+
+
 def named_table(table: Table, cells: Arrays, names: dict[str, str], request: ReadRequest) -> Table:
     """`table` with columns. By role, `cells` are floats or objects, and `names` their titles."""
+    if "attributes" in cells:
+        more = _attributes(cells["attributes"])
+        cells = more | {role: column for role, column in cells.items() if role != "attributes"}
+        names = {role: role for role in more} | names
     words = {
         role: column
         for role, column in cells.items()
@@ -61,6 +95,19 @@ def numbers(table: Table, cells: Array, name: str) -> Array:
                 "Write numbers with a decimal point and no thousands separators."
             ) from None
     return values
+
+
+def _attributes(cells: Array) -> Arrays:
+    """The ids and classes among cells of JSON, in which VIA keeps what the user has entered."""
+    texts, inverse = distinct_words(cells)
+    found: Arrays = {}
+    for at, text in enumerate(texts):
+        with suppress(ValueError, AttributeError, RecursionError):
+            keys, values = zip(*json.loads(text).items(), strict=True)
+            for role, place in header_roles(list(keys)).items():
+                if role in ("id", "class"):
+                    found.setdefault(role, np.full(len(texts), None))[at] = str(values[place])
+    return {role: column[inverse] for role, column in found.items()}
 
 
 def _are_words(cells: Array) -> bool:

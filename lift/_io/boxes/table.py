@@ -1,9 +1,9 @@
 """Boxes as any reader hands them over, and what a reader is told."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path, PureWindowsPath
-from typing import Literal
+from typing import Literal, Protocol, Self
 
 import numpy as np
 
@@ -21,6 +21,18 @@ Annotator = Callable[[Array, Path], None]
 """Writes a copy of the source to a path, given the track id of each row."""
 
 
+class Reordering(Protocol):
+    """Where each box came from, in a source with columns for each animal."""
+
+    @property
+    def rows(self) -> Array: ...
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+
+    def order(self, ids: Array) -> Array: ...
+
+
 @dataclass(frozen=True)
 class ReadRequest:
     """What a reader is told besides its source."""
@@ -30,6 +42,18 @@ class ReadRequest:
     name: str = ""  # of the sequence, to choose among several videos' labels
     fps: float | None = None
     image_frames: dict[str, int] = field(default_factory=dict)  # by the stem of each image
+    video_fps: float | None = None  # the video's own, whatever the user gave
+    image_size: tuple[int, int] | None = None
+
+    def chosen_video(self, videos: list[str], source: object) -> str:
+        """Which of the videos in one source is meant."""
+        if len(videos) > 1 and self.name not in videos:
+            raise LiftError(
+                f"{source}: it holds the labels of {len(videos)} videos "
+                f"({', '.join(videos):.200}), and none is {self.name!r}. "
+                "Name the video as its labels do, or keep them apart."
+            )
+        return self.name if len(videos) != 1 else videos[0]
 
     def frames_of_images(self, names: list[str]) -> list[int] | None:
         """The frame of the image with each name's stem, if each has its own."""
@@ -71,6 +95,9 @@ class Table:
     calibrated: bool = False  # positions are in a unit of length, such as microns
     image_size: tuple[int, int] | None = None  # if the source states it
     fps: float | None = None  # if the source's times show it
+    task_frames: range | None = None  # from 1; an annotation task may hold every n-th frame
+    headings: Array | None = None  # (n,) complex, of length 1; 0 where a pose shows none
+    animal_columns: Reordering | None = None
     annotator: Annotator | None = None
 
     @property
@@ -82,6 +109,10 @@ class Table:
     def regions(self) -> Array:
         """(n,) bool: the rows that are no object, but a part of the image that is not labelled."""
         return self.columns.get("region", np.zeros(len(self.places), np.int8)) == 1
+
+    def take(self, rows: Array) -> Self:
+        columns = {role: values[rows] for role, values in self.columns.items()}
+        return replace(self, columns=columns, places=self.places[rows])
 
     def where(self, row: int) -> str:
         return f"{self.source}, {self.unit} {self.places[row]}"

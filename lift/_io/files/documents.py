@@ -1,9 +1,10 @@
 """Reading a versioned JSON file into a checked model."""
 
+import re
 from pathlib import Path
 from typing import Annotated, TypeVar
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, Field, ValidationError
 
 from lift._errors import LiftError
 from lift._io.files.text import read_text
@@ -12,6 +13,11 @@ _Position = Annotated[float, Field(ge=-1e9, le=1e9)]
 _Size = Annotated[float, Field(gt=0, le=1e9)]
 BoxValues = tuple[_Position, _Position, _Size, _Size]
 FrameNumber = Annotated[int, Field(ge=1, lt=2**31)]
+# Python holds the bytes of a file name that is no UTF-8 as halves of surrogate pairs, which
+# pydantic refuses. So they pass through it as characters of private use.
+_STRAY_BYTE = re.compile(r"(\\\\|\\ud[89ab]\w\w\\u\w{4})|\\udc([89a-f]\w)")
+_BYTES = {0x10FF00 + byte: 0xDC00 + byte for byte in range(128, 256)}
+FileName = Annotated[str, AfterValidator(lambda name: name.translate(_BYTES))]
 
 
 class Document(BaseModel, strict=True, allow_inf_nan=False):
@@ -35,6 +41,8 @@ def read_document(
 ) -> _Model:
     """Read `path`, or say where it departs from `model`. The parser bounds the nesting."""
     text = read_text(path, max_bytes)
+    if "\\udc" in text:
+        text = _STRAY_BYTE.sub(lambda match: match[1] or rf"\udbff\udf{match[2]}", text)
     try:
         found = Versioned.model_validate_json(text).format
         if not 1 <= found <= version:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryFile
 
 from lift._errors import LiftError
+from lift._probe import probe
 
 
 def check_output(path: Path, suffix: str, inputs: Iterable[Path | None]) -> None:
@@ -19,7 +19,7 @@ def make_folder(folder: Path) -> None:
     """Make `folder`, and show that it takes files before any work is spent on them."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=folder).close()
+        probe(folder)
     except OSError as error:
         raise LiftError(
             f"{folder}: cannot write there ({error.strerror}). "

@@ -11,6 +11,7 @@ from lift._errors import LiftError
 from lift._io.files.folders import numbers_in
 from lift._io.frames.images import ImageFolder, image_size
 from lift._io.frames.listing import Listing, frame_names
+from lift._io.frames.stack import STACK_SUFFIXES, is_stack, open_stack
 from lift._io.frames.video import open_video
 
 _log = logging.getLogger("lift")
@@ -29,7 +30,10 @@ class Footage:
 
 
 def open_footage(path: Path) -> Footage:
-    """A video, or a folder of images."""
+    """A video, a TIFF stack, or a folder of images."""
+    if path.suffix.lower() in STACK_SUFFIXES and not path.is_dir():
+        stack, fps = open_stack(path)
+        return Footage(len(stack.pages), stack.size, lambda _: stack, fps)
     if not path.is_dir():
         video, timing = open_video(path)
         footage = Footage(timing.length, video.size, lambda _: video, timing.fps)
@@ -37,6 +41,11 @@ def open_footage(path: Path) -> Footage:
     names, left_out = frame_names(path)
     if left_out:
         _log.warning("%s: left out %d images that are not named like %s", path, left_out, names[0])
+    if names and names[0].lower().endswith(STACK_SUFFIXES) and is_stack(path / names[0]):
+        _log.warning(
+            "%s: only the first page of each TIFF is used. If each is a recording, name the files",
+            path,
+        )
     size = next(filter(None, (image_size(path / name) for name in names)), None)
     if size is None:
         raise LiftError(f"{path}: no image in it can be read. Copy the frames again.")

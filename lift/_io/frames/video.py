@@ -23,6 +23,9 @@ from lift._io.frames.stream import decode, demux, open_stream, unreadable
 
 _log = logging.getLogger("lift")
 _UNSET_CLOCK = 1970  # a camera whose clock was never set counts from this year, or from 1904
+# FFmpeg's scaler refuses these colour matrices: YCgCo, those of constant luminance, and others. The
+# nearest one that it has, BT.709 or BT.2020, keeps the brightness and shifts only the hues.
+_UNCONVERTIBLE = {3: 1, 8: 1, 16: 1, 17: 1} | dict.fromkeys(range(10, 16), 9)
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Video:
             if self.levels != FULL_RANGE:
                 grey = to_bytes(picture.to_ndarray(), self.levels)
                 picture = VideoFrame.from_ndarray(grey, format="gray")
+            if picture.colorspace in _UNCONVERTIBLE:
+                picture.colorspace = _UNCONVERTIBLE[picture.colorspace]
             image = scaler.reformat(picture, width, height, "bgr24", interpolation="AREA")
             yield np.rot90(image.to_ndarray(), self.quarter_turns).copy()
 

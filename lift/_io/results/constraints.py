@@ -11,6 +11,7 @@ from lift._io.files.atomic import write_text
 from lift._io.files.documents import (
     BoxValues,
     Document,
+    FileName,
     FrameNumber,
     PlacedBox,
     Versioned,
@@ -101,7 +102,7 @@ _Entry = Annotated[
 class _File(Versioned, extra="forbid"):
     """Format 1 is the same, with the answers `same` and `different` alone."""
 
-    sequence: str | None = None
+    sequence: FileName | None = None
     constraints: list[_Entry] = Field(fail_fast=True)
 
 

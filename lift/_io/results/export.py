@@ -85,7 +85,8 @@ def write_cvat_xml(
 
     With a `tolerance` in pixels, only the boxes that CVAT cannot interpolate are written.
     """
-    tracks = result.tracks.take((result.tracks.frames - frames.start) % frames.step == 0)
+    steps = result.tracks.frames - frames.start
+    tracks = result.tracks.take((steps >= 0) & (steps % frames.step == 0))
     tracks, names = tracks.take(np.argsort(tracks.ids, kind="stable")), result.track_names
     goes_on = (np.diff(tracks.ids) == 0) & (np.diff(tracks.frames) == frames.step)
     firsts, lasts = ~np.r_[False, goes_on][: len(tracks)], ~np.r_[goes_on, False][: len(tracks)]
@@ -146,6 +147,8 @@ def _kitti_lines(name: str, tracks: Tracks, labels: dict[int, str]) -> Iterator[
     # Spaces part the columns, and a row's type is never a number.
     types = {track: "_".join(label.split()) for track, label in labels.items()}
     types = {track: word if is_word(word) else f"class_{word}" for track, word in types.items()}
+    if "pedestrian" not in map(str.lower, types.values()):  # else it is KITTI's own, who sits
+        types = {t: "Pedestrian" if word.lower() == "person" else word for t, word in types.items()}
     shift = _id_shift(name, tracks, first=0)
     for frame, track, x, y, width, height, score, *_ in _rows(tracks):
         corners = " ".join(map(_number, (x, y, x + width, y + height)))

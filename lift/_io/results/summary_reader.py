@@ -10,7 +10,14 @@ from pydantic import Field
 from lift._config.input import InputSettings, Side
 from lift._errors import LiftError
 from lift._io.files import limits
-from lift._io.files.documents import Document, FrameNumber, PlacedBox, Versioned, read_document
+from lift._io.files.documents import (
+    Document,
+    FileName,
+    FrameNumber,
+    PlacedBox,
+    Versioned,
+    read_document,
+)
 from lift._io.frames.frame_times import FrameTimes
 
 FORMAT = 1
@@ -39,8 +46,8 @@ class _Class(Document):
 class JoinedFile(Document):
     """One file's place in a recording that was joined from several."""
 
-    name: str
-    path: str  # from the folder that the files share
+    name: FileName
+    path: FileName  # from the folder that the files share
     first_frame: FrameNumber
     frames: int = Field(ge=0, le=limits.FRAME_NUMBER)
 
@@ -48,8 +55,8 @@ class JoinedFile(Document):
 class Source(Document):
     """Where a run's files were, from the folder of its result."""
 
-    path: str
-    detections: str | None = None
+    path: FileName
+    detections: FileName | None = None
 
 
 class _Level(Document):
@@ -96,6 +103,8 @@ class Summary(Versioned):
     """Of the whole recording, of which the frames `first_frame` to `last_frame` were tracked."""
     first_frame: FrameNumber = 1
     last_frame: FrameNumber | None = None
+    task_frames: tuple[FrameNumber, FrameNumber, FrameNumber] | None = None
+    """The first and last frame of the CVAT task that the boxes came from, and its step."""
 
     @property
     def times(self) -> FrameTimes | None:

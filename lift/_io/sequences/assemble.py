@@ -41,7 +41,7 @@ def assemble(
         _log.warning("%s: assuming 1920x1080 pixels; --set input.image_size=[W,H] if not", name)
     found = usable_detections(table, settings, size) if table else None
     shift, stride, offset, image_frames = _numbering(name, table, footage, settings)
-    last_box = 0
+    last_box, sized = 0, size is not None
     if table and found is not None:
         found.frames[:] *= stride
         found.frames[:] += 1 + offset + (shift - 1) * stride
@@ -69,12 +69,15 @@ def assemble(
             "Convert them, or add --no-images",
             table.source,
         )
-    warn_of_detections(table, found, scene, stride, offset, known_fps)
+    warn_of_detections(table, found, scene, stride, offset, known_fps, sized)
     return replace(
         sequence,
         class_names=table.class_names,
         points=table.points,
         input_rows=len(table.places),
+        source_rows=table.animal_columns.rows if table.animal_columns else None,
+        headings=table.headings,
+        task_frames=table.task_frames if (stride, offset) == (1, 0) else None,
         annotator=table.annotator,
     )
 

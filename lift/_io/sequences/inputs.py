@@ -12,7 +12,7 @@ from pathlib import Path
 from lift._config.input import InputSettings
 from lift._data import Progress, no_progress
 from lift._errors import LiftError
-from lift._io.boxes.formats.yolo import label_folder, videos_in
+from lift._io.boxes.readers import SUFFIXES, videos_in
 from lift._io.files import limits
 from lift._io.sequences.excerpt import excerpt
 from lift._io.sequences.joining import load_joined
@@ -35,17 +35,27 @@ def find_inputs(
     """
     inputs = inputs_under(paths, fps, tables_beside)
     if detections is not None:
-        several = detections.is_dir() and videos_in(label_folder(detections))
-        if len(inputs) != 1 and not several:
+        if len(inputs) != 1 and not videos_in(detections):
             raise LiftError(
                 f"--detections is for one sequence, and there are {len(inputs)}. "
                 "Track them one by one, or put each one's boxes in its det/det.txt."
             )
         inputs = [
-            replace(item, detections=detections, video=item.name, table_beside=False)
+            replace(_filmed(item, detections), detections=detections, video=item.name)
             for item in inputs
         ]
     return distinct_names(inputs)
+
+
+def _filmed(item: Input, detections: Path) -> Input:
+    """A file that is named beside `detections` is their video, unless it is a table too."""
+    item = replace(item, table_beside=False)
+    if item.frames or item.path.is_dir() or item.path == detections:
+        return item
+    if item.path.suffix.lower() not in SUFFIXES:
+        return replace(item, frames=item.path)
+    _log.warning("%s is not used, since the boxes come from %s", item.path, detections)
+    return item
 
 
 def inputs_under(

@@ -155,7 +155,16 @@ def _with_own_boxes(whole: Sequence, sources: list[OpenInput], parts: list[Seque
         class_names=names,
         points=any(part.points for part in parts),
         input_rows=first_rows[-1],
+        headings=_headings(parts),
         annotator=partial(_annotate, annotators, first_rows),
+    )
+
+
+def _headings(parts: list[Sequence]) -> Array | None:
+    if all(part.headings is None for part in parts):
+        return None
+    return np.concatenate(
+        [np.zeros(p.input_rows, np.complex64) if p.headings is None else p.headings for p in parts]
     )
 
 

@@ -7,14 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from lift._errors import LiftError
-from lift._io.boxes.formats.yolo import LABEL_FOLDERS, holds_labels, videos_in
-from lift._io.boxes.readers import SUFFIXES
+from lift._io.boxes.formats.folder import LABEL_FOLDERS, YOLO, label_kind
+from lift._io.boxes.formats.parquet import is_partitioned
+from lift._io.boxes.readers import SUFFIXES, videos_in
 from lift._io.files import limits
 from lift._io.files.folders import VIDEO_SUFFIXES, entries
 from lift._io.frames.listing import IMAGE_SUFFIXES
+from lift._io.frames.stack import STACK_SUFFIXES, is_stack
 
 _DETECTIONS = [stem + suffix for stem in ("det/det", "det", "detections") for suffix in SUFFIXES]
 _USUAL_SUFFIXES = (".txt", ".csv", ".tsv", ".json")  # beside these, a workbook is likely notes
+_OFTEN_OTHER = (".xml", ".zip", ".h5", ".hdf5", ".slp", ".otdet", ".ottrk")
 _IMAGE_FOLDERS = ("img1", "images", "frames", "img")
 _NOT_SEQUENCES = ("seqmaps", "readme", "license", "licence")
 _SUMMARY_START = b'{\n"format": 1,\n"sequence": '
@@ -26,7 +29,7 @@ class Input:
 
     name: str
     path: Path  # the file or folder that stands for the sequence
-    detections: Path | None = None  # a file, or a folder of YOLO labels
+    detections: Path | None = None  # a file, or a folder of labels or of parts
     frames: Path | None = None  # a video or a folder of images
     seqinfo: Path | None = None
     ground_truth: Path | None = None
@@ -63,8 +66,8 @@ class Input:
 
 def inputs_at(path: Path) -> list[Input]:
     """The sequences at or under a path that exists."""
-    if not path.is_dir():
-        return [_file(path)]
+    if not path.is_dir() or is_partitioned(path):
+        return _by_video(_file(path))
     if sequence := _sequence_folder(path):
         return _by_video(sequence)
     return _children(path)
@@ -92,7 +95,7 @@ def boxes_for_all(path: Path) -> Path | None:
 def tables_by_stem(folder: Path) -> dict[str, Path]:
     """The folder's files that may hold the boxes of a video of the same name."""
     # Cameras and people keep all sorts of things in XML and archives of a video's name.
-    others = [table for table in _tables(folder, SUFFIXES) if table.suffix not in (".xml", ".zip")]
+    others = [table for table in _tables(folder, SUFFIXES) if table.suffix not in _OFTEN_OTHER]
     tables = others + _tables(folder, _USUAL_SUFFIXES)
     return {table.stem: table for table in tables if not _is_output(table)}
 
@@ -131,7 +134,8 @@ def labels_beside(frames: Path) -> Path | None:
 
 def _children(folder: Path) -> list[Input]:
     found = _below(folder, limits.FOLDER_DEPTH) + _videos(folder)
-    return found or list(map(_file, _tables(folder, _USUAL_SUFFIXES) or _tables(folder, SUFFIXES)))
+    tables = [] if found else _tables(folder, _USUAL_SUFFIXES) or _tables(folder, SUFFIXES)
+    return found + [one for table in tables for one in _by_video(_file(table))]
 
 
 def _is_output(table: Path) -> bool:
@@ -141,11 +145,10 @@ def _is_output(table: Path) -> bool:
 def _by_video(sequence: Input) -> list[Input]:
     """The sequence, or one for each video if its labels are of several and it has no images."""
     labels = sequence.detections
-    if not labels or not labels.is_dir() or (sequence.frames and sequence.frames.is_dir()):
+    if not labels or (sequence.frames and sequence.frames.is_dir()):
         return [sequence]
-    files = {
-        Path(name).stem: sequence.path / name for name in entries(sequence.path, VIDEO_SUFFIXES)
-    }
+    beside = _video_names(sequence.path) if sequence.path.is_dir() else []
+    files = {Path(name).stem: sequence.path / name for name in beside}
     return [
         replace(sequence, name=name, video=name, frames=files.get(name), ground_truth=None)
         for name in videos_in(labels)
@@ -156,7 +159,9 @@ def _below(folder: Path, depth: int) -> list[Input]:
     found = []
     for child in (folder / name for name in entries(folder) if depth):
         try:
-            if child.is_dir():
+            if is_partitioned(child):
+                found += _by_video(_file(child)) if child.suffix.lower() not in SUFFIXES else []
+            elif child.is_dir():
                 sequence = _sequence_folder(child)
                 found += _by_video(sequence) if sequence else _below(child, depth - 1)
         except (LiftError, OSError):  # loading it says why, and the rest of a batch goes on
@@ -165,19 +170,19 @@ def _below(folder: Path, depth: int) -> list[Input]:
 
 
 def _sequence_folder(folder: Path) -> Input | None:
-    tables = [folder / name for name in _DETECTIONS if (folder / name).is_file()]
+    tables = [folder / name for name in _DETECTIONS if (folder / name).exists()]
     places = [*(folder / name for name in LABEL_FOLDERS), folder]
-    labels = (path for path in places if path.is_dir() and holds_labels(path))
+    labels = (path for path in places if path.is_dir() and _holds_boxes(path))
     detections = tables[0] if tables else next(labels, None)
     seqinfo, truth = (_existing(folder / name) for name in ("seqinfo.ini", "gt/gt.txt"))
     marked = bool(detections or seqinfo or truth or (folder / "det").is_dir())
     images = [folder / name for name in _IMAGE_FOLDERS if _has_images(folder / name)]
-    videos = entries(folder, VIDEO_SUFFIXES)
+    videos = _video_names(folder)
     frames = images[0] if images else None
     if not frames and marked and len(videos) == 1:
         frames = folder / videos[0]
     # A stray picture beside sequence folders or videos does not make a folder of frames.
-    pictures = 0 if frames else len(entries(folder, IMAGE_SUFFIXES))
+    pictures = 0 if frames else len(set(entries(folder, IMAGE_SUFFIXES)) - set(videos))
     others = 0 if marked else len(videos) + len(list(folder.glob("[!.]*/")))
     if pictures > max(others, marked):
         frames = folder
@@ -186,8 +191,26 @@ def _sequence_folder(folder: Path) -> Input | None:
     return Input(folder_name(folder), folder, detections, frames, seqinfo, truth)
 
 
+def _holds_boxes(folder: Path) -> bool:
+    """Labels among the images are often of a few frames only, unless they are YOLO's."""
+    if folder.name in LABEL_FOLDERS or not _has_images(folder):
+        return label_kind(folder) is not None
+    return bool(entries(folder, (YOLO.suffix,))) and label_kind(folder) is YOLO
+
+
+def _video_names(folder: Path) -> list[str]:
+    """TIFF stacks count too, unless many of them may be the frames of one recording."""
+    stacks = entries(folder, STACK_SUFFIXES)
+    if len(stacks) > 1:
+        stems = {Path(name).stem for name in entries(folder, SUFFIXES)}
+        stacks = stacks if all(Path(name).stem in stems for name in stacks) else []
+    return entries(folder, VIDEO_SUFFIXES) + (
+        stacks if stacks and is_stack(folder / stacks[0]) else []
+    )
+
+
 def _file(path: Path) -> Input:
-    if path.suffix.lower() in VIDEO_SUFFIXES:
+    if path.suffix.lower() in (*VIDEO_SUFFIXES, *STACK_SUFFIXES):
         return Input(path.stem, path, frames=path)
     folder = path.absolute().parent
     if folder.name == "det" and (sequence := _sequence_folder(folder.parent)):
@@ -199,7 +222,7 @@ def _file(path: Path) -> Input:
 def _videos(folder: Path) -> list[Input]:
     """Each video, with the table of the same stem if there is one."""
     tables = tables_by_stem(folder)
-    videos = [folder / name for name in entries(folder, VIDEO_SUFFIXES)]
+    videos = [folder / name for name in _video_names(folder)]
     return [Input(video.stem, video, tables.get(video.stem), video) for video in videos]
 
 

@@ -20,9 +20,18 @@ _SAME_STEP = 0.03  # whole milliseconds are this far from a frame's time, at mos
 
 
 def warn_of_detections(
-    table: Table, found: Detections, scene: Scene, stride: int, offset: int, fps: float | None
+    table: Table,
+    found: Detections,
+    scene: Scene,
+    stride: int,
+    offset: int,
+    fps: float | None,
+    sized: bool,
 ) -> None:
-    """Say where the boxes do not fit the scene. `fps` is None if the input does not say."""
+    """Say where the boxes do not fit the scene.
+
+    `fps` is None, and `sized` false, if the input does not state the rate or the image size.
+    """
     source, frames = table.source, np.unique(found.frames)
     if not len(frames):
         return
@@ -43,7 +52,7 @@ def warn_of_detections(
             source,
         )
     outside = np.zeros(len(found), bool)
-    for start in range(0, len(found), 2**16):  # a long table is the peak of a run's memory
+    for start in range(0, len(found) * sized, 2**16):  # a long table is a run's peak of memory
         boxes = found.boxes[start : start + 2**16]
         centres = boxes[:, :2] + boxes[:, 2:] / 2
         beyond = (centres < 0) | (centres > (scene.width, scene.height))

@@ -10,7 +10,7 @@ import numpy as np
 
 from lift._config.input import InputSettings
 from lift._errors import LiftError
-from lift._io.boxes.formats.yolo import label_files, label_folder
+from lift._io.boxes.formats.folder import label_files, label_folder
 from lift._io.boxes.readers import read_table
 from lift._io.boxes.table import Table
 from lift._io.frames.footage import Footage, open_footage
@@ -100,6 +100,13 @@ def read_detections(
         stems = (Path(name).stem for name in footage.names)
         image_frames = dict(zip(stems, (frames - shift).tolist(), strict=True))
     fps = info.fps or (footage.fps if footage else None)
-    known = {"settings": settings, "name": name, "fps": fps, "image_frames": image_frames}
+    known: dict[str, Any] = {
+        "settings": settings,
+        "name": name,
+        "fps": fps,
+        "image_frames": image_frames,
+    }
+    size = footage.size if footage else settings.image_size or info.size
+    known |= {"video_fps": footage.fps if footage else None, "image_size": size}
     table = read_table(source, "detections", **known)
     return replace(table, normalised=table.normalised or settings.normalised)

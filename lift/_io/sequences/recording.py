@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from lift._errors import LiftError
-from lift._io.boxes.formats.yolo import label_folder, videos_in
+from lift._io.boxes.readers import videos_in
 from lift._io.sequences import layout
 from lift._io.sequences.inputs import distinct_names, inputs_under
 from lift._io.sequences.layout import Input
@@ -34,7 +34,7 @@ def find_recording(
     parts = [p for p in parts if p.name != name or not layout.has_summary(p.path)] or parts
     if len(paths) == 1 and not detections and not any(part.detections for part in parts):
         detections = layout.boxes_for_all(paths[0])
-    if detections and detections.is_dir() and videos_in(label_folder(detections)):
+    if detections and videos_in(detections):
         parts = [replace(p, detections=detections, video=p.name, table_beside=False) for p in parts]
         detections = None
     if paths == [folder]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from lift._data import Detections, Frames, Scene
+from lift._data import Array, Detections, Frames, Scene
 from lift._io.boxes.table import Annotator
 from lift._io.frames.frame_times import FrameTimes
 
@@ -33,6 +33,9 @@ class Sequence:
     class_names: dict[int, str] = field(default_factory=dict)  # the user's text; may lack some
     points: bool = False  # the detections were points, and each box is centred on one
     input_rows: int = 0  # in the detections' source, with those that were dropped
+    source_rows: Array | None = None  # for each of those, if a row of the source has many animals
+    headings: Array | None = None  # for each of those, if they were poses
+    task_frames: range | None = None  # the frames of the annotation task that the boxes came from
     annotator: Annotator | None = None
     start: datetime | None = None  # the clock time of the whole recording's first frame
     parts: tuple[Part, ...] = ()  # of the whole recording, if it was joined

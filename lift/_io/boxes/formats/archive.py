@@ -9,7 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from lift._data import Array
 from lift._errors import LiftError
 from lift._io.boxes.formats import cvat, delimited
-from lift._io.boxes.formats.rewriting import Edit
+from lift._io.boxes.formats.trees import Tree
 from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.archives import check_unpacked_size, open_archive, read_member
@@ -33,7 +33,7 @@ def read_archive(path: Path, request: ReadRequest) -> Table:
         member, source = found[0], f"{path}/{found[0]}"
         if member.endswith(".xml"):
             text = decode_text(read_member(archive, member, limits.XML_BYTES), source)
-            table, edit = cvat.parse_cvat(text, source, request), None
+            table, edit = cvat.read_cvat(Tree.of_xml(text, source), request), None
         else:
             text = decode_text(read_member(archive, member, limits.UNPACKED_BYTES), source)
             listed = member.removesuffix("gt.txt") + "labels.txt"
@@ -44,7 +44,9 @@ def read_archive(path: Path, request: ReadRequest) -> Table:
     return replace(table, annotator=partial(_annotate, path, member, edit))
 
 
-def _annotate(path: Path, member: str, edit: Edit | None, ids: Array, target: Path) -> None:
+def _annotate(
+    path: Path, member: str, edit: delimited.Rewriting | None, ids: Array, target: Path
+) -> None:
     with open_archive(path) as archive:
         check_unpacked_size(archive, archive.namelist(), limits.TABLE_BYTES)
         data, source = archive.read(member), f"{path}/{member}"

@@ -68,6 +68,7 @@ def read_coco(path: Path, document: Any, request: ReadRequest) -> Table:
         style="COCO",
         class_names=_class_names(about.get("categories")),
         by_image=by_image,
+        zero_based=not by_image and 0 in map(frame_of.get, images, images),  # it may be empty
         image_size=limits.stated_size([(i.get("width"), i.get("height")) for i in images.values()]),
     )
 

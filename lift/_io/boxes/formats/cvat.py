@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
 from lift._data import Array
 from lift._errors import LiftError
-from lift._io.boxes import checks
 from lift._io.boxes.classes import label_codes
+from lift._io.boxes.formats.trees import Tree, xml_text
+from lift._io.boxes.key_frames import interpolated
 from lift._io.boxes.points import with_point_sizes
 from lift._io.boxes.table import NO_ID, ReadRequest, Table
 from lift._io.files import limits
@@ -27,18 +27,13 @@ _ROLES = ("frame", "id", "x", "y", "x2", "y2", "score")
 _TRACK_ID = "track_id"
 
 
-def read_cvat(path: Path, request: ReadRequest) -> Table:
-    """The boxes in a file of CVAT's XML."""
-    table = parse_cvat(read_text(path, limits.XML_BYTES), str(path), request)
-    return replace(table, annotator=partial(_annotate, path))
-
-
-def parse_cvat(text: str, source: str, request: ReadRequest) -> Table:
+def read_cvat(tree: Tree, request: ReadRequest) -> Table:
     """The shapes in the order of the file, and then those that CVAT would interpolate."""
-    root, lines = parse_xml(text, source)
+    (root,), lines, source = tree.content.values(), tree.lines, tree.source
+    assert isinstance(lines, dict)
     if root.tag != "annotations":
         raise LiftError(
-            f"{source}: XML that begins with <{root.tag[:40]}> is not read, only CVAT's. "
+            f"{source}: XML that begins with <{root.tag[:40]}> is not read. "
             "Export the boxes as 'CVAT for video', as COCO or as CSV."
         )
     shapes, rows = list(_shapes(root)), []
@@ -56,10 +51,10 @@ def parse_cvat(text: str, source: str, request: ReadRequest) -> Table:
     classes, names = label_codes(np.fromiter(labels, object))
     videos = label_codes(np.fromiter((parent.get("task_id") for parent, _ in shapes), object))[0]
     places = np.array([lines[shape] for _, shape in shapes], np.int64)
-    keys = Table(source, dict(zip(_ROLES, values.T, strict=True)) | {"video": videos}, places)
-    values, origins = _with_interpolated(values, shapes, _frame_step(root), keys)
-    columns = dict(zip(_ROLES, values.T, strict=True))
-    columns |= {"class": classes[origins], "video": videos[origins]}
+    columns = dict(zip(_ROLES, values.T, strict=True)) | {"class": classes, "video": videos}
+    keys, task = Table(source, columns, places), _task_frames(root)
+    filled = interpolated(keys, *_following(root, shapes, values, task), task.step)
+    columns = filled.columns
     images = [parent.get("name", "") for parent, _ in shapes if parent.tag == "image"]
     frames = request.frames_of_images(distinct := sorted(set(images)))
     if by_image := frames is not None and len(images) == len(shapes):
@@ -69,12 +64,15 @@ def parse_cvat(text: str, source: str, request: ReadRequest) -> Table:
     table = Table(
         source,
         columns,
-        places[origins],
+        filled.places,
         style="CVAT",
         class_names=names,
         by_image=by_image,
         zero_based=not by_image,
         image_size=limits.stated_size(sizes),
+        task_frames=range(task.start + 1, task.stop + 1, task.step)
+        if task and not by_image
+        else None,
     )
     if shapes and (values[:, 2:4] == values[:, 4:6]).all():
         columns["px"], columns["py"] = columns.pop("x"), columns.pop("y")
@@ -91,10 +89,10 @@ def annotated(text: str, source: str, ids: Array) -> str:
         if (attribute := next(known, None)) is None:
             attribute = SubElement(shape, "attribute", name=_TRACK_ID)
         attribute.text = str(track)
-    return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n'
+    return xml_text(root)
 
 
-def _annotate(path: Path, ids: Array, target: Path) -> None:
+def annotate(path: Path, ids: Array, target: Path) -> None:
     write_text(target, annotated(read_text(path, limits.XML_BYTES), str(path), ids))
 
 
@@ -145,42 +143,39 @@ def _corners(shape: Element) -> list[float]:
         return [*(centre - reach), *(centre + reach)]
 
 
-def _frame_step(root: Element) -> int:
-    """A task may hold only every n-th frame of its video."""
+def _task_frames(root: Element) -> range:
+    """A task may hold only every n-th frame of its video. It is empty if its end is not stated."""
     step = re.search(r"step\s*=\s*([1-9]\d{0,6})", root.findtext("meta//frame_filter") or "")
-    return int(step[1]) if step else 1
+    ends = [root.findall(f"meta/*/{end}_frame") for end in ("start", "stop")]
+    texts = [(found[0].text or "").strip() if len(found) == 1 else "" for found in ends]
+    start, stop = (int(text[:9]) if text.isdecimal() else -1 for text in texts)
+    return range(max(start, 0), min(stop, limits.FRAME_NUMBER) + 1, int(step[1]) if step else 1)
 
 
-def _with_interpolated(
-    values: Array, shapes: list[tuple[Element, Element]], step: int, keys: Table
+def _following(
+    root: Element, shapes: list[tuple[Element, Element]], values: Array, task: range
 ) -> tuple[Array, Array]:
-    """Also rows between key frames, which a file made for import leaves out; and whose each is."""
+    """The frame up to which each shape goes on, and its corners there.
+
+    A file for import has only key frames. An export lists every frame but the deleted ones.
+    """
     row_of = {shape: row for row, (_, shape) in enumerate(shapes)}
-    frames = np.nan_to_num(values[:, 0]).clip(0, limits.FRAME_NUMBER)
-    pairs = []
-    for track in dict.fromkeys(parent for parent, _ in shapes if parent.tag == "track"):
-        rows = [row_of.get(shape, -1) for shape in track if shape.tag in _SHAPES]
-        pairs += [(a, b) for a, b in pairwise(rows) if min(a, b) >= 0]
-    before, after = np.array(pairs, np.int64).reshape(-1, 2).T
-    missing = np.maximum((frames[after] - frames[before]) // step - 1, 0).astype(np.int64)
-    limits.check_cells(int(missing.sum()) * len(_ROLES), keys.source)
-    if missing.any():
-        _check_key_frames(keys, np.bincount(before, missing, len(values)), step)
-    before, after = before.repeat(missing), after.repeat(missing)
-    offsets = step * (np.arange(len(before)) - (missing.cumsum() - missing).repeat(missing) + 1)
-    share = (offsets / (frames[after] - frames[before]))[:, None]
-    added = values[before]
-    added[:, 0] += offsets
-    added[:, 2:6] += share * (values[after, 2:6] - added[:, 2:6])
-    return np.concatenate([values, added]), np.concatenate([np.arange(len(values)), before])
-
-
-def _check_key_frames(keys: Table, following: Array, step: int) -> None:
-    """Refuse now what would be refused once each key frame had its `following` rows."""
-    turns, phases = np.divmod(checks.frame_numbers(keys), step)
-    starts = phases * (limits.FRAME_NUMBER + 1) + turns  # so that each key's rows are a range
-    begun = np.sort(starts).searchsorted(starts, "right")
-    at_once = begun - np.sort(starts + following).searchsorted(starts)  # it peaks at a key frame
-    problem = f"frame {{}} {checks.CROWDED}"
-    keys.refuse(at_once > limits.BOXES_A_FRAME, keys.columns["frame"], problem)
-    checks.box_columns(keys)
+    until, towards = values[:, 0].copy(), values[:, 2:6].copy()
+    if any(shape.get("keyframe", "1").strip().lower() in ("0", "false") for _, shape in shapes):
+        return until, towards
+    for track in root.iterfind("track"):
+        for shape, later in pairwise([*(s for s in track if s.tag in _SHAPES), None]):
+            if shape is None or (row := row_of.get(shape)) is None:
+                continue
+            if later is None:
+                until[row] = task.stop
+            elif later in row_of:
+                until[row], towards[row] = values[row_of[later], 0], values[row_of[later], 2:6]
+            else:
+                with suppress(KeyError, ValueError, IndexError):  # it may have no place
+                    until[row] = parse_number(later.attrib["frame"])
+                    towards[row] = _corners(later)
+    exported = root.find("meta/dumped") is not None
+    if exported and 2 * np.count_nonzero(until - values[:, 0] <= task.step) > len(until):
+        return values[:, 0], towards
+    return until, towards

@@ -9,11 +9,12 @@ import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from lift._errors import LiftError
-from lift._io.boxes.formats.positional import kitti_roles
-from lift._io.boxes.header import header_roles, required_roles, usable_roles
+from lift._io.boxes.animal_header import joined_headings
+from lift._io.boxes.formats.positional import Positions, positions_of
+from lift._io.boxes.header import header_roles, required_roles, tool_of, usable_roles
 from lift._io.boxes.table import MOT_COLUMNS
 from lift._io.files import limits
 from lift._io.files.long_text import LongText
@@ -29,6 +30,10 @@ _FEWEST_NAMES = 3  # that lift knows, for a line to be a header and not a title
 _SAMPLE_ROWS = 500  # enough to show the decimal mark
 _CONTENT = re.compile(r"[\s,;|\"]*+(?:[^#]|#N/A|#[A-Z/0]+[!?])")  # spreadsheet errors begin with #
 _MARKUP = re.compile(r'[\s\[]*+\{\s*"|\s*+<\?xml')
+_OPENS = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*+$')
+_GOES_ON = re.compile(r'(?:[^"]|"")*+(?:$|" *(?:[,;\t|]|$))')
+_LIKE_A_ROW = re.compile(r'(?:[^"]*?\d *[,;\t|]){4}')
+_LINES_A_CELL = 100
 EXPECTED = "Rows should read frame,id,x,y,w,h,score, or follow a header that names their columns."
 
 
@@ -43,6 +48,7 @@ class Dialect:
     first_row: list[str]
     header: list[str] | None = None
     header_line: int | None = None  # also of the numbers that pandas gives to unnamed columns
+    positions: Positions | None = None
 
     @property
     def width(self) -> int:
@@ -53,6 +59,8 @@ def blocks(pieces: Iterable[str], path: object) -> Iterator[tuple[Sequence[int],
     """Line numbers and lines, a megabyte at a time, without blank rows and `#` comments."""
     number = 1
     for lines in _line_blocks(pieces):
+        for first, last in broken_rows(lines):
+            lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
         if max(map(len, lines)) > limits.LINE_CHARACTERS:
             at = number + lines.index(max(lines, key=len))
             raise LiftError(
@@ -66,6 +74,20 @@ def blocks(pieces: Iterable[str], path: object) -> Iterator[tuple[Sequence[int],
         number += len(lines)
 
 
+def broken_rows(lines: list[str]) -> list[tuple[int, int]]:
+    """The first and last line, from 0, of each row that has a line break within quotes."""
+    if '"' not in "".join(lines):
+        return []
+    odd, rows = [at for at, line in enumerate(lines) if line.count('"') % 2], [(-1, -1)]
+    for first, last in pairwise(odd):
+        if first > rows[-1][1] and last - first < _LINES_A_CELL and _OPENS.search(lines[first]):
+            rest = lines[first + 1 : last + 1]
+            # A stray quote must not swallow the rows after it.
+            if all(_GOES_ON.match(line) and not _LIKE_A_ROW.match(line) for line in rest):
+                rows.append((first, last))
+    return rows[1:]
+
+
 def _line_blocks(pieces: Iterable[str]) -> Iterator[list[str]]:
     """The same blocks however the text is cut into pieces. An endless line is cut short."""
     text, start = "", 0
@@ -75,6 +97,11 @@ def _line_blocks(pieces: Iterable[str]) -> Iterator[list[str]]:
             stop = text.find("\n", start + _BLOCK, start + 2 * _BLOCK)
             if stop < 0 and len(text) < start + 2 * _BLOCK:
                 break
+            if stop >= 0 and text.count('"', start, stop) % 2:  # perhaps within a cell
+                closed = text.find("\n", text.find('"', stop) + 1 or len(text), start + 2 * _BLOCK)
+                if closed < 0 and len(text) < start + 2 * _BLOCK:
+                    break
+                stop = max(stop, closed)
             stop = start + 2 * _BLOCK if stop < 0 else stop
             yield text[start:stop].split("\n")
             start = stop + 1
@@ -104,7 +131,8 @@ def sniff(text: LongText, path: object) -> Dialect | None:
         kind = "xml" if "<" in markup[0] else "json"
         raise LiftError(f"{path}: this is {kind.upper()}, not a table. End its name in .{kind}.")
     numbers, lines = next(blocks(text.pieces(), path), ([], []))
-    for index, line in enumerate(islice(lines, _TITLE_LINES)):
+    headings = 1 + next((at for at, row in enumerate(lines[:5]) if _heads(row, "coords")), -1)
+    for index, line in enumerate(islice(lines, headings, _TITLE_LINES), headings):
         above = head.split("\n", numbers[index] - 1)[:-1]
         headed = [s for s in _SEPARATORS if _follows_header(above, line, s)]
         separator = max(headed or _SEPARATORS, key=lambda s: _fit(line, s))
@@ -117,7 +145,7 @@ def sniff(text: LongText, path: object) -> Dialect | None:
             raise LiftError(
                 f"{path}, line {numbers[index]}: {line[:80]!r} is not a box. {EXPECTED}"
             )
-    last = [split(lines[-1], separator) for separator in _SEPARATORS] if lines else []
+    last = [split(lines[-1], separator) for separator in _SEPARATORS] if lines[headings:] else []
     if last and not any("frame" in header_roles(names) or usable_roles(names) for names in last):
         if _known(names := max((split(lines[0], s) for s in _SEPARATORS), key=_known)) > 1:
             required_roles(names, f"{path}, line {numbers[0]}")
@@ -135,7 +163,7 @@ def _fit(line: str, separator: str | None) -> tuple[int, int]:
 def _follows_header(above: list[str], line: str, separator: str | None) -> bool:
     """Whether `line` is a row by the header above it, though it may have few plain numbers."""
     cells = split(line, separator)
-    header = _header(above, separator, len(cells)) if len(cells) > 1 else None
+    header = _header(above, separator, len(cells)) if cells and cells != [line] else None
     roles = (usable_roles(header[1]) if header else None) or {}
     cell = {role: cells[at] for role, at in roles.items() if at < len(cells)}
     has_position = any(is_number(cell.get(role, "")) for role in _POSITION)
@@ -144,6 +172,16 @@ def _follows_header(above: list[str], line: str, separator: str | None) -> bool:
 
 def _known(names: list[str]) -> int:
     return len(set(header_roles(names).values()))
+
+
+def _rank(names: list[str]) -> tuple[bool, bool, int]:
+    """TrackMate's own names stand above two rows of the same in plainer words."""
+    return bool(usable_roles(names)), bool(tool_of(names)), _known(names)
+
+
+def _heads(line: str, *kinds: str) -> bool:
+    """Whether this is one of those rows of DeepLabCut's header."""
+    return bool(re.match(rf'[\s,;|"]*({"|".join(kinds)})[\s,;|"]', line))
 
 
 def _is_broken_row(line: str) -> bool:
@@ -156,17 +194,22 @@ def _describe(
     above: list[str], row: str, path: object, separator: str | None, decimal: str | None
 ) -> Dialect:
     first, cells, numbered = len(above) + 1, split(row, separator), None
-    if header := _header(above, separator, len(cells)):
+    positions = positions_of(cells, "\n".join(above[-_TITLE_LINES:]))
+    header = _header(above, separator, len(cells))
+    if header and (usable_roles(header[1]) or not positions):
         number, names = header
         roles = required_roles(names, f"{path}, line {number}")
         if separator and above[number - 1].count(separator) >= len(cells) - 1:
             names += [""] * (len(cells) - len(names))  # last columns without a name
         unused = [name for at, name in enumerate(names) if name and at not in roles.values()]
-        if unused and "score" not in roles:
+        if unused and not any(role.startswith("score") for role in roles):
             _log.info("%s: no column is named score; ignoring %.200s", path, ", ".join(unused))
         return Dialect(separator, decimal, first, roles, cells, names, number)
-    if kitti := kitti_roles(cells):
-        return Dialect(separator, decimal, first, kitti, cells)
+    if positions:
+        roles = positions.roles
+        if positions.tool == "KITTI":
+            roles = {role: at for role, at in roles.items() if at < len(cells)}
+        return Dialect(separator, decimal, first, roles, cells, positions=positions)
     if cells == [str(i) for i in range(len(cells))] and len(cells) <= len(MOT_COLUMNS):
         first, numbered = first + 1, first  # the header that pandas gives to columns without names
     margin = next(i for i, cell in enumerate(cells) if cell.strip())
@@ -181,13 +224,17 @@ def _describe(
 
 def _header(above: list[str], separator: str | None, width: int) -> tuple[int, list[str]] | None:
     """The line number and names of the header, among the lines above the first row."""
+    if coords := [n for n, line in enumerate(above[:_TITLE_LINES], 1) if _heads(line, "coords")]:
+        kinds = ("individuals", "bodyparts", "coords")
+        rows = [split(line, separator) for line in above[: coords[0]] if _heads(line, *kinds)]
+        return coords[0], joined_headings(rows)
     options = [
         (number, split(line.lstrip("# "), other))
         for number, line in list(enumerate(above, 1))[: -_TITLE_LINES - 1 : -1]
         # numpy.savetxt writes its header as a comment, with whatever separator it was given.
         for other in ((separator, ",", None) if line.startswith("#") else (separator,))
     ]
-    best = max(options, key=lambda o: (bool(usable_roles(o[1])), _known(o[1])), default=None)
+    best = max(options, key=lambda option: _rank(option[1]), default=None)
     if best and (usable_roles(best[1]) or _known(best[1]) >= _FEWEST_NAMES):
         return best
     # A name for every column is a header too, though in words that lift does not know.

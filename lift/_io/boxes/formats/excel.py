@@ -13,8 +13,8 @@ from typing import Any
 
 from lift._data import Array
 from lift._errors import LiftError
-from lift._io.boxes.formats.delimited import parse_delimited
-from lift._io.boxes.formats.rewriting import Edit
+from lift._io.boxes.formats.delimited import Rewriting, parse_delimited
+from lift._io.boxes.formats.rewriting import Reorder
 from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.archives import check_unpacked_size, open_archive
@@ -70,10 +70,12 @@ def _sheets_as_text(book: Any, path: Path) -> dict[str, str]:
         writer = csv.writer(text := io.StringIO(), delimiter="\t", lineterminator="\n")
         width = 0
         for row in sheet.iter_rows(values_only=True):
-            width = max(width, len(row))  # a row ends with its last value
-            limits.check_cells(cells := cells + width + 1, path)
+            limits.check_cells(cells := cells + len(row) + 1, path)
             words = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
-            words += [""] * (width - len(row))
+            while words and not words[-1]:  # a cell may have a format and nothing else
+                words.pop()
+            width = max(width, len(words))  # a row ends with its last value
+            words += [""] * (width - len(words)) if words else []
             characters += writer.writerow(words) if any(words) else text.write("\n")
             if characters > limits.UNPACKED_BYTES:  # cells may share one long string
                 raise limits.too_large(path, limits.UNPACKED_BYTES)
@@ -81,15 +83,21 @@ def _sheets_as_text(book: Any, path: Path) -> dict[str, str]:
     return texts
 
 
-def _annotate(path: Path, title: str, edit: Edit, ids: Array, target: Path) -> None:
-    assert isinstance(edit.columns, int)
+def _annotate(path: Path, title: str, edit: Rewriting, ids: Array, target: Path) -> None:
     with _workbook(path, rich_text=True) as book:
-        sheet, column = book[title], edit.columns + 1
-        if edit.insert:
-            sheet.insert_cols(column)
-        if edit.header:
-            sheet.cell(edit.header[0], edit.header[1] + 1, edit.header[2])
-        for row, track in zip(edit.lines.tolist(), ids.tolist(), strict=True):
-            sheet.cell(row, column, track)
+        sheet = book[title]
+        if isinstance(edit, Reorder):
+            for row, sources in edit.moves(ids):
+                values = {at: sheet.cell(row, source + 1).value for at, source in sources.items()}
+                for at, value in values.items():
+                    sheet.cell(row, at + 1).value = value
+        else:
+            assert isinstance(edit.columns, int)
+            if edit.insert:
+                sheet.insert_cols(edit.columns + 1)
+            if edit.header:
+                sheet.cell(edit.header[0], edit.header[1] + 1, edit.header[2])
+            for row, track in zip(edit.lines.tolist(), edit.cells(ids), strict=True):
+                sheet.cell(row, edit.columns + 1, track)
         with replacing(target) as scratch:
             book.save(scratch)

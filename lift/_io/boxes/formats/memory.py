@@ -6,14 +6,16 @@ import numpy as np
 
 from lift._data import Array, Arrays
 from lift._errors import LiftError
+from lift._io.boxes.animal_header import joined_headings
 from lift._io.boxes.formats.positional import with_conventions
 from lift._io.boxes.header import header_roles, required_roles
-from lift._io.boxes.named import named_table
+from lift._io.boxes.named import headed_table
 from lift._io.boxes.table import MOT_COLUMNS, ReadRequest, Table
 
 
 def has_named_columns(data: Any) -> bool:
-    return any(isinstance(name, str) for name in getattr(data, "columns", ()))
+    columns = getattr(data, "columns", ())
+    return _has_headings(columns) or any(isinstance(name, str) for name in columns)
 
 
 def read_array(data: Any, request: ReadRequest) -> Table:
@@ -37,18 +39,27 @@ def read_array(data: Any, request: ReadRequest) -> Table:
 def read_dataframe(data: Any, request: ReadRequest) -> Table:
     """The boxes in named columns, of which the frame or the time may be the index."""
     table = Table(request.purpose, {}, np.arange(len(data)), "row")
-    return named_table(table, *cells_by_role(data, table.source), request)
+    return headed_table(table, *cells_by_role(data, table.source), request)
 
 
-def cells_by_role(data: Any, source: str) -> tuple[Arrays, dict[str, str]]:
-    """The cells of a DataFrame's columns that are read, and their titles."""
+def cells_by_role(data: Any, source: str) -> tuple[Arrays, list[str], dict[str, int]]:
+    """The cells of a DataFrame's columns that are read, all its titles, and which are read."""
+    if _has_headings(data.columns):
+        rows = [["", *map(str, level)] for level in zip(*data.columns, strict=True)]
+        data = data.set_axis(joined_headings(rows[1:])[1:], axis=1)
+        data = data.set_axis(data.index.get_level_values(-1).rename("frame"))
     index = header_roles([str(name) for name in data.index.names if name not in data.columns])
     if index.keys() & {"frame", "image", "time"}:
         data = data.reset_index(allow_duplicates=True)
     names = [str(name) for name in data.columns]
     roles = required_roles(names, source)
     cells = {role: _cells(data.iloc[:, at]) for role, at in roles.items()}
-    return cells, {role: names[at] for role, at in roles.items()}
+    return cells, names, roles
+
+
+def _has_headings(columns: Any) -> bool:
+    """Whether they are DeepLabCut's."""
+    return list(getattr(columns, "names", ()))[-2:] == ["bodyparts", "coords"]
 
 
 def _cells(column: Any) -> Array:

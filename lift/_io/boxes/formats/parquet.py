@@ -1,48 +1,126 @@
-"""Parquet tables."""
+"""Parquet tables, in one file or in a folder of parts."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
 from lift._data import Array, Arrays
 from lift._errors import LiftError
 from lift._io.boxes import checks
+from lift._io.boxes.animal_columns import animal_positions
 from lift._io.boxes.columns import long_column
 from lift._io.boxes.formats.memory import cells_by_role
-from lift._io.boxes.header import id_column
-from lift._io.boxes.named import named_table
-from lift._io.boxes.table import ReadRequest, Table
+from lift._io.boxes.header import header_roles, id_column
+from lift._io.boxes.named import headed_table
+from lift._io.boxes.table import NO_ID, ReadRequest, Reordering, Table
+from lift._io.boxes.videos import video_names
 from lift._io.files import limits
 from lift._io.files.atomic import replacing
+from lift._io.files.folders import entries
 
 _ROWS_A_BATCH = 2**16
 _ROWS_A_CHECK = 2**19
+_SUFFIXES = (".parquet", ".pq")
+# As Spark, Dask, Arrow, pandas and DuckDB name them
+_PART = re.compile(r"(part[-.]\d+.*|[0-9a-f]{32}-\d+|data_\d+)\.(parquet|pq)")
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
 def read_parquet(path: Path, request: ReadRequest) -> Table:
     """The boxes in a Parquet file. Messages count its rows from 0."""
-    with _opened(path) as file:
-        cells, titles = _cells(file, str(path))
-        names, rows = file.schema_arrow.names, np.arange(file.metadata.num_rows, dtype=np.int32)
-    table = named_table(Table(str(path), {}, rows, "row"), cells, titles, request)
-    name = id_column(names, table.columns.get("id"))
-    return replace(table, annotator=partial(_annotate, path, name))
+    return _read(path, [path], request)
 
 
-def _cells(file: Any, source: str) -> tuple[Arrays, dict[str, str]]:
+def is_partitioned(folder: Path) -> bool:
+    """Whether it is one table, whose folders such as `frame=7` may each hold a column's value."""
+    names = [n for n in entries(folder) if not n.startswith("_")] if folder.is_dir() else []
+    if names and all("=" in name and (folder / name).is_dir() for name in names):
+        return bool(_parts(folder / names[0]))
+    named = folder.suffix.lower() in _SUFFIXES
+    return bool(names) and all(
+        _PART.fullmatch(n) or (named and n.endswith(_SUFFIXES)) for n in names
+    )
+
+
+def read_parts(folder: Path, request: ReadRequest) -> Table:
+    """The boxes in a partitioned table. Rows are counted on through its files."""
+    videos = _by_video(folder)
+    return _read(folder, videos[request.chosen_video(list(videos), folder)], request)
+
+
+def videos_in(folder: Path) -> list[str]:
+    return list(_by_video(folder))
+
+
+def _parts(folder: Path, depth: int = limits.NESTING) -> list[Path]:
+    paths = [folder / name for name in entries(folder) if not name.startswith("_")]
+    below = (
+        _parts(path, depth - 1) for path in paths if depth and "=" in path.name and path.is_dir()
+    )
+    return [p for p in paths if p.suffix.lower() in _SUFFIXES] + [p for own in below for p in own]
+
+
+def _keys(path: Path, whole: Path) -> dict[str, str | None]:
+    """The values that its folders give to all of a part's rows."""
+    pairs = (map(unquote, name.split("=", 1)) for name in path.relative_to(whole).parts[:-1])
+    return {key: None if value == _NO_VALUE else value for key, value in pairs}
+
+
+def _by_video(folder: Path) -> dict[str, list[Path]]:
+    videos: dict[str, list[Path]] = {}
+    for path in _parts(folder):
+        keys = _keys(path, folder)
+        at = header_roles(list(keys)).get("video")
+        videos.setdefault("" if at is None else list(keys.values())[at] or "", []).append(path)
+    return dict(zip(video_names(list(videos)).values(), videos.values(), strict=True))
+
+
+def _read(whole: Path, paths: list[Path], request: ReadRequest) -> Table:
+    parts, counts, header, roles = list[Arrays](), [], list[str](), dict[str, int]()
+    for path in paths:
+        with _opened(path) as file:
+            cells, header, own = _cells(file, str(path), _keys(path, whole))
+            names = file.schema_arrow.names
+            counts.append(file.metadata.num_rows)
+        if parts and own != roles:
+            raise LiftError(f"{path}: it has other columns than {paths[0]}. Write both alike.")
+        limits.check_cells(sum(counts) * len(cells), whole)
+        parts.append(cells)
+        roles = own
+    if len(parts) > 1:
+        cells = {role: np.concatenate([part.pop(role) for part in parts]) for role in roles}
+    table = Table(str(whole), {}, np.arange(sum(counts), dtype=np.int32), "row")
+    table = headed_table(table, cells, header, roles, request)
+    name, animals = id_column(names, table.columns.get("id")), table.animal_columns
+    wide = animals and animals.shape[1] > 1
+    titles = np.array(header, object)[animal_positions(roles)] if wide else None
+    files = dict(zip(paths, counts, strict=True))
+    return replace(table, annotator=partial(_annotate, whole, files, name, animals, titles))
+
+
+def _cells(
+    file: Any, source: str, keys: dict[str, str | None]
+) -> tuple[Arrays, list[str], dict[str, int]]:
     """`cells_by_role` of the whole file, of which only a batch is ever a DataFrame."""
     count, start = file.metadata.num_rows, 0
-    cells, titles = cells_by_role(_dataframe(file, file.schema_arrow.empty_table(), 0), source)
-    when = [role for role in ("frame", "image", "time") if role in titles]
-    if count > _ROWS_A_CHECK and len(when) == 1 and titles[when[0]] in file.schema_arrow.names:
-        _check_frames(file, source, when[0], titles[when[0]])
+    empty = _dataframe(file, file.schema_arrow.empty_table(), 0, keys)
+    cells, header, roles = cells_by_role(empty, source)
+    when = [role for role in ("frame", "image", "time") if role in roles]
+    if (
+        count > _ROWS_A_CHECK
+        and len(when) == 1
+        and header[roles[when[0]]] in file.schema_arrow.names
+    ):
+        _check_frames(file, source, when[0], header[roles[when[0]]])
     for batch in file.iter_batches(_ROWS_A_BATCH, use_threads=False):
-        for role, part in cells_by_role(_dataframe(file, batch, start), source)[0].items():
+        for role, part in cells_by_role(_dataframe(file, batch, start, keys), source)[0].items():
             if not start:
                 cells[role] = (
                     np.empty(count, object) if part.dtype == object else long_column(count)
@@ -51,10 +129,10 @@ def _cells(file: Any, source: str) -> tuple[Arrays, dict[str, str]]:
         start += len(batch)
     if start != count:
         raise ValueError("it has fewer rows than it states")
-    return cells, titles
+    return cells, header, roles
 
 
-def _dataframe(file: Any, batch: Any, start: int) -> Any:
+def _dataframe(file: Any, batch: Any, start: int, keys: dict[str, str | None]) -> Any:
     """The rows from `start`, with their part of an index that pandas stored only as a range."""
     import pandas as pd
 
@@ -64,6 +142,8 @@ def _dataframe(file: Any, batch: Any, start: int) -> Any:
         index = pd.RangeIndex(span["start"], span["stop"], span["step"], name=span["name"])
         if len(index) == file.metadata.num_rows:
             data.index = index[start : start + len(data)]
+    for key, value in keys.items():
+        data[key] = int(value) if value and value.isdecimal() and len(value) < 16 else value
     return data
 
 
@@ -126,15 +206,35 @@ def _unpacked_bytes(footer: Any, numbered: tuple[int, Any]) -> int:
     return max(chunk.total_uncompressed_size, chunk.num_values * fixed_width)
 
 
-def _annotate(path: Path, name: str, ids: Array, target: Path) -> None:
+def _annotate(
+    whole: Path,
+    counts: dict[Path, int],
+    name: str,
+    animals: Reordering | None,
+    titles: Array | None,  # (animals, c) of each one's columns, if there are several
+    ids: Array,
+    target: Path,
+) -> None:
     import pyarrow
     from pyarrow import parquet
 
-    with _opened(path) as file:
-        stored = file.read(use_threads=False).cast(parquet.read_schema(path))
-    if name in stored.column_names:
-        stored = stored.set_column(stored.column_names.index(name), name, pyarrow.array(ids))
-    else:
-        stored = stored.append_column(name, pyarrow.array(ids))
-    with replacing(target) as scratch:
-        parquet.write_table(stored, scratch)
+    if animals and titles is not None:
+        ids = animals.order(ids)
+    elif animals:  # a row without points gave no box
+        ids, given = np.full(animals.shape[0], NO_ID), ids
+        ids[animals.rows] = given
+    for path, own in zip(counts, np.split(ids, np.cumsum([*counts.values()])[:-1]), strict=True):
+        with _opened(path) as file:
+            stored = file.read(use_threads=False).cast(parquet.read_schema(path))
+        columns = {name: own} if titles is None else {}
+        for alike in () if titles is None else titles.T:
+            values = np.column_stack([stored[title].to_numpy() for title in alike])
+            columns |= zip(alike, np.take_along_axis(values, own, axis=1).T, strict=True)
+        for title, column in columns.items():
+            if title in stored.column_names:
+                at = stored.column_names.index(title)
+                stored = stored.set_column(at, title, pyarrow.array(column))
+            else:
+                stored = stored.append_column(title, pyarrow.array(column))
+        with replacing(target / path.relative_to(whole)) as scratch:
+            parquet.write_table(stored, scratch)

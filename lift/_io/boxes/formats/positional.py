@@ -1,7 +1,9 @@
-"""Tables without a header: what MOTChallenge, VisDrone and KITTI mean by each column."""
+"""Tables without a header: what MOTChallenge, VisDrone, KITTI and VIAME mean by each column."""
 
 import logging
-from dataclasses import replace
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,21 +11,56 @@ from lift._data import Array, Arrays
 from lift._errors import LiftError
 from lift._io.boxes.checks import NORMALISED_EXTENT
 from lift._io.boxes.table import MOT_COLUMNS, NO_ID, ReadRequest, Table
-from lift._io.files.numbers import is_word
+from lift._io.files.numbers import is_number, is_word
 
 _log = logging.getLogger("lift")
-_KITTI = {"frame": 0, "id": 1, "class": 2, "x": 6, "y": 7, "x2": 8, "y2": 9, "score": 17}
-KITTI_WIDTH = 18  # with a score; labels have one column fewer
+_STATED_RATE = re.compile(r"^#.*\bfps:\s*([\d.]+)", re.MULTILINE)
 _VISDRONE_CLASSES = "pedestrian people bicycle car van truck tricycle awning-tricycle bus motor"
 _VISDRONE_NAMES = dict(enumerate(_VISDRONE_CLASSES.split(), 1))
 _VISDRONE_REGIONS = (0, 11)  # "ignored regions" and "others", which its scoring treats alike
 
 
-def kitti_roles(cells: list[str]) -> dict[str, int] | None:
-    """The position of each column to read, if `cells` are a row of KITTI's tracking format."""
-    if len(cells) not in (KITTI_WIDTH - 1, KITTI_WIDTH) or not is_word(cells[2]):
-        return None
-    return {role: at for role, at in _KITTI.items() if at < len(cells)}
+@dataclass(frozen=True)
+class Positions:
+    """A tool's rows, which a word in one place tells from MOTChallenge's. Frames count from 0."""
+
+    tool: str
+    roles: dict[str, int]
+    widths: range  # the last role may be missing
+    fits: Callable[[list[str]], bool]
+
+
+KITTI = Positions(
+    "KITTI",
+    {"frame": 0, "id": 1, "class": 2, "x": 6, "y": 7, "x2": 8, "y2": 9, "score": 17},
+    range(17, 19),
+    lambda cells: is_word(cells[2]),
+)
+VIAME = Positions(
+    "VIAME",
+    {"id": 0, "frame": 2, "x": 3, "y": 4, "x2": 5, "y2": 6, "score": 7, "class": 9},
+    range(9, 10_000),
+    lambda cells: not is_number(cells[1]) and all(map(is_number, [cells[0], *cells[2:9]])),
+)
+
+
+def positions_of(cells: list[str], above: str) -> Positions | None:
+    """The layout of which `cells` are a row, below the lines `above`."""
+    if "1: Detection or Track-id" in above:
+        return VIAME
+    return next((p for p in (KITTI, VIAME) if len(cells) in p.widths and p.fits(cells)), None)
+
+
+def as_viame(table: Table, above: str, request: ReadRequest) -> Table:
+    """VIAME counts the frames that it took from the video, at the rate that a comment states."""
+    stated = _STATED_RATE.search(above)
+    fps = float(stated[1]) if stated and is_number(stated[1]) else 0.0
+    table = replace(table, zero_based=True, fps=fps or None)
+    if not (fps and request.video_fps and request.video_fps > 1.02 * fps):
+        return table
+    _log.info("%s: its frames are counted at %g a second, not as the video's", table.source, fps)
+    frames = np.round(table.columns["frame"] * request.video_fps / fps)
+    return replace(table, columns=table.columns | {"frame": frames})
 
 
 def as_kitti(table: Table) -> Table:

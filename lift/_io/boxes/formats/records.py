@@ -1,6 +1,5 @@
 """JSON and JSON Lines: an object for each box, perhaps grouped by frame."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -12,35 +11,35 @@ import numpy as np
 from lift._data import Array
 from lift._errors import LiftError
 from lift._io.boxes.formats import coco
+from lift._io.boxes.formats.trees import Tree
 from lift._io.boxes.header import header_roles, id_column, required_roles, usable_roles
-from lift._io.boxes.named import named_table
+from lift._io.boxes.named import headed_table
 from lift._io.boxes.table import ReadRequest, Table
-from lift._io.files import limits
-from lift._io.files.atomic import write_text
-from lift._io.files.text import parse_json, parse_json_lines, read_text
 
 _Record = dict[str, Any]
 _EXAMPLE = '{"frame": 1, "x": 10, "y": 10, "w": 20, "h": 50}'
 
 
-def read_json(path: Path, request: ReadRequest) -> Table:
+def read_records(path: Path, tree: Tree, request: ReadRequest) -> Table:
     """The boxes in a JSON file, which may be COCO's, or in JSON Lines."""
-    document, lines = _load(path, read_text(path, limits.JSON_BYTES))
+    document, lines = _content(path, tree)
     if coco.is_coco(document):
         table = coco.read_coco(path, document, request)
         keys = list(dict.fromkeys(key for entry in coco.entries(document) for key in entry))
         keys = [key for key in keys if key != "id"]  # which numbers the entries
     else:
         table, keys = _read_records(path, document, lines, request)
+    if table.animal_columns:  # a record may have several boxes, or none
+        return table
     key = id_column(keys, table.columns.get("id"))
     return replace(table, annotator=partial(_annotate, path, key))
 
 
-def _load(path: Path, text: str) -> tuple[Any, list[int] | None]:
+def _content(path: Path, tree: Tree) -> tuple[Any, list[int] | None]:
     """The document; for JSON Lines, a list of them and the line of each."""
-    if by_line := parse_json_lines(text, path):
-        return list(by_line.values()), list(by_line)
-    document = parse_json(text, path) if text.strip() else []
+    document = tree.content
+    if isinstance(tree.lines, list):
+        return document, tree.lines
     if isinstance(document, dict) and (_is_box(document) or path.suffix.lower() != ".json"):
         return [document], [1]
     return document, None
@@ -54,14 +53,22 @@ def _read_records(
     keys = list(dict.fromkeys(key for record in records for key in record))
     keys = keys or ["frame", "id", "x", "y", "w", "h"]
     roles = required_roles(keys, str(path))
-    titles = {role: keys[at] for role, at in roles.items()}
     cells = {
-        role: np.fromiter((record.get(key) for record in records), object, len(records))
-        for role, key in titles.items()
+        role: np.fromiter((record.get(keys[at]) for record in records), object, len(records))
+        for role, at in roles.items()
     }
     places = np.array([lines[at] if lines else at + 1 for at, _, _ in found], np.int64)
     table = Table(str(path), {}, places, "line" if lines else "entry")
-    return named_table(table, cells, titles, request), keys
+    table = headed_table(table, cells, keys, roles, request)
+    return replace(table, zero_based=table.zero_based or _starts_at_zero(path, document)), keys
+
+
+def _starts_at_zero(path: Path, document: Any) -> bool:
+    """Whether the first entry is frame 0, although it may list no boxes."""
+    for key, entry in _entries(path, document)[:1]:
+        at = header_roles(list(entry)).get("frame") if isinstance(entry, dict) else None
+        return str(key if at is None else list(entry.values())[at]) == "0"
+    return False
 
 
 def _records(path: Path, document: Any) -> Iterator[tuple[int, _Record, _Record]]:
@@ -122,13 +129,9 @@ def _not_read(where: str) -> LiftError:
 
 
 def _annotate(path: Path, key: str, ids: Array, target: Path) -> None:
-    text = read_text(path, limits.JSON_BYTES)
-    document, lines = _load(path, text)
+    document, _ = _content(path, tree := Tree.read(path))
     is_coco = coco.is_coco(document)
     records = coco.entries(document) if is_coco else [own for _, own, _ in _records(path, document)]
     for record, track in zip(records, ids.tolist(), strict=True):
         record[key] = track
-    indent = 2 if not lines and "\n" in text.strip() else None
-    dump = partial(json.dumps, ensure_ascii=text.isascii(), indent=indent)
-    text = "".join(dump(part) + "\n" for part in (document if lines else [document]))
-    write_text(target, text.encode(errors="backslashreplace").decode())  # half a surrogate pair
+    tree.write(target)

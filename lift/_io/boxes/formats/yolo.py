@@ -1,8 +1,6 @@
 """YOLO labels: a folder with a text file for each frame, in fractions of the image."""
 
 import logging
-import re
-from collections import defaultdict
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -17,61 +15,24 @@ from lift._io.boxes.formats.yolo_rows import understand
 from lift._io.boxes.table import NO_ID, ReadRequest, Table
 from lift._io.files import limits
 from lift._io.files.atomic import replacing
-from lift._io.files.folders import entries, numbers_in
 from lift._io.files.numbers import parse_number
 from lift._io.files.text import read_bytes, read_text
 
 _log = logging.getLogger("lift")
-LABEL_FOLDERS = ("labels", "labels_with_ids")
-_NOT_LABELS = ("classes.txt", "labels.txt", "train.txt", "readme.txt")
-_OF_VIDEO = re.compile(r"(.+)_\d+\.txt", re.IGNORECASE)
-_FILES_TRIED = 3  # before a folder is taken for something else
 _FRACTIONS = (-0.5, 1.5)  # a box may reach outside the image
 _PILE = 10  # boxes, before their lying on each other shows several frames in a file
 
 
-def label_folder(folder: Path) -> Path:
-    """`folder`, or the folder of labels in it."""
-    return next((folder / name for name in LABEL_FOLDERS if (folder / name).is_dir()), folder)
+def is_row(line: str) -> bool:
+    with suppress(LiftError):
+        row = _numbers(line, "")
+        box = row[2:] if len(row) in (6, 7) and row[1] >= 0 and row[1] % 1 == 0 else row[1:]
+        return len(box) >= 4 and all(_FRACTIONS[0] <= value <= _FRACTIONS[1] for value in box[:4])
+    return False
 
 
-def label_files(folder: Path) -> list[str]:
-    return [name for name in entries(folder, (".txt",)) if name.lower() not in _NOT_LABELS]
-
-
-def holds_labels(folder: Path) -> bool:
-    """Whether the folder's text files are YOLO labels, to judge by the first few with a row."""
-    others = 0
-    for name in label_files(folder):
-        with suppress(LiftError):
-            first = next(blocks([read_text(folder / name, max_bytes=2**20)], folder), None)
-            if first is None:
-                continue
-            row = _numbers(first[1][0], "")
-            box = row[2:] if len(row) in (6, 7) and row[1] >= 0 and row[1] % 1 == 0 else row[1:]
-            if len(box) >= 4 and all(_FRACTIONS[0] <= value <= _FRACTIONS[1] for value in box[:4]):
-                return True
-        if (others := others + 1) == _FILES_TRIED:
-            break
-    return folder.name in LABEL_FOLDERS and not others
-
-
-def videos_in(folder: Path) -> dict[str, list[str]]:
-    """The label files of each video, if they are of several. Ultralytics writes `<video>_7.txt`."""
-    names, videos = label_files(folder), defaultdict(list)
-    for name in names:
-        if not (match := _OF_VIDEO.fullmatch(name)):
-            return {}
-        videos[match[1]].append(name)
-    counted_on = numbers_in(names) is not None and len({re.sub(r"\d", "", v) for v in videos}) == 1
-    return dict(videos) if 1 < len(videos) < len(names) and not counted_on else {}
-
-
-def read_yolo(folder: Path, request: ReadRequest) -> Table:
-    """The boxes in a folder of labels, or in its `labels/`."""
-    folder = label_folder(folder)
-    names = _files_of(folder, request)
-    frames, by_image = request.frames_of(names, folder)
+def read_yolo(folder: Path, names: list[str], frames: Array, request: ReadRequest) -> Table:
+    """The boxes in these files, which are of these `frames`."""
     rows, files, lines = [], [], list[int]()
     for index, name in enumerate(names):
         for numbers, texts in blocks([read_text(folder / name)], folder / name):
@@ -84,7 +45,7 @@ def read_yolo(folder: Path, request: ReadRequest) -> Table:
     in_file, on_line = np.array(files, np.int64), np.array(lines, np.int64)
     reading = understand([row[1:] for row in rows], in_file, request.settings.yolo_task)
     columns = dict(zip(("cx", "cy", "w", "h", "score", "id"), reading.values.T, strict=True))
-    columns["frame"] = np.array(frames, np.float64)[in_file]
+    columns["frame"] = frames[in_file]
     columns["class"] = np.array([row[0] for row in rows])
     if rows and np.isnan(columns["id"]).all():
         del columns["id"]
@@ -95,7 +56,6 @@ def read_yolo(folder: Path, request: ReadRequest) -> Table:
         "file",
         style="YOLO",
         class_names=_class_names(folder),
-        by_image=by_image,
         normalised=True,
         annotator=partial(_annotate, folder, names, in_file, on_line, reading.id_cells),
     )
@@ -111,19 +71,6 @@ def read_yolo(folder: Path, request: ReadRequest) -> Table:
             "give it the video's path, or call save_txt with a new name for each frame."
         )
     return table
-
-
-def _files_of(folder: Path, request: ReadRequest) -> list[str]:
-    """The label files of the sequence that is asked for."""
-    names = label_files(folder)
-    if request.frames_of_images(names) or not (videos := videos_in(folder)):
-        return names
-    if request.name not in videos:
-        raise LiftError(
-            f"{folder}: it holds the labels of {len(videos)} videos ({', '.join(videos):.200}), "
-            f"and none is {request.name!r}. Name the video as its labels begin, or keep them apart."
-        )
-    return videos[request.name]
 
 
 def _numbers(line: str, where: str) -> list[float]:

@@ -16,6 +16,7 @@ _BOX = 4
 _SAMPLE = 500  # rows, to tell keypoints from an outline
 _KEYPOINT_REACH = 0.75  # from the centre, in box sizes: a limb may stick out
 _MOSTLY = 0.8
+_MOVED, _CLEARLY = 0.005, 8.0  # of the image, and a ratio of variances
 _PARALLEL = 1e-3  # of the image; six digits are written
 
 Row = list[float]
@@ -71,30 +72,41 @@ def _task(rows: list[Row], lengths: Array, task: str) -> tuple[str, bool]:
     if np.ptp(lengths) or lengths[0] <= _BOX + 1:
         return ("segment" if lengths.max() > _BOX + 2 else "detect"), False
     sample = np.nan_to_num(rows[:: 1 + len(rows) // _SAMPLE], posinf=0, neginf=0).clip(-9, 9)
-    inside, has_score = max((_keypoints_inside(sample, n) for n in (3, 2)), key=lambda fit: fit[0])
+    labelled = sample.shape[1] > _BOX + 2 and np.isin(sample[:, _BOX + 2 :: 3], (0, 1, 2)).all()
+    fits = (_keypoints_inside(sample, n) for n in ((3,) if labelled else (3, 2)))
+    inside, _, has_score = max(fits, key=lambda fit: fit[:2])
     outlines = sample[:, : sample.shape[1] // 2 * 2].reshape(len(sample), -1, 2)
     if task == "auto" and outlines.shape[1] == 4:
         skew = outlines[:, 0] + outlines[:, 2] - outlines[:, 1] - outlines[:, 3]
         if np.median(np.abs(skew).max(axis=1)) < _PARALLEL:
             return "obb", False
-    # An outline's second point, taken for a size, gives a box far larger than the outline.
-    tight = np.ptp(outlines, axis=1).prod(axis=1) < sample[:, 2] * sample[:, 3] / 2
-    if task == "pose" or (inside > _MOSTLY and tight.mean() < 0.5):
+    outlined = _second_is_a_point(outlines)
+    if task == "pose" or (inside > _MOSTLY and outlined < 0.5):
         return "pose", has_score
-    return ("segment" if lengths[0] > _BOX + 2 or tight.mean() > _MOSTLY else "detect"), False
+    return ("segment" if lengths[0] > _BOX + 2 or outlined > _MOSTLY else "detect"), False
 
 
-def _keypoints_inside(rows: Array, numbers_each: int) -> tuple[float, bool]:
-    """The share of keypoints that lie in their box, and whether a number is left for a score."""
+def _second_is_a_point(outlines: Array) -> float:
+    """The share of (n, k, 2) rows whose second pair belongs to an outline, and is no size."""
+    second = outlines[:, 1]
+    alone, against = (part.var(0).sum() for part in (second, second - outlines[:, 0]))
+    if max(alone, against) > _MOVED**2 and not 1 / _CLEARLY < alone / (against + 1e-12) < _CLEARLY:
+        return float(alone > against)  # a point moves with the first, and a size does not
+    # An outline's second point, taken for a size, gives a box far larger than the outline.
+    return float(np.mean(np.ptp(outlines, axis=1).prod(axis=1) < second.prod(axis=1) / 2))
+
+
+def _keypoints_inside(rows: Array, numbers_each: int) -> tuple[float, int, bool]:
+    """The share of keypoints in their box, their number, and whether one is left for a score."""
     count, left = divmod(rows.shape[1] - _BOX, numbers_each)
     if not count or left > 1:
-        return 0.0, False
+        return 0.0, 0, False
     points = rows[:, _BOX:][:, : count * numbers_each].reshape(len(rows), count, -1)[..., :2]
     inside = (np.abs(points - rows[:, None, :2]) <= _KEYPOINT_REACH * rows[:, None, 2:4]).all(
         axis=2
     )
     seen = points.any(axis=2)  # a hidden keypoint is written as 0 0
-    return (float(inside[seen].mean()) if seen.any() else 1.0), bool(left)
+    return (float(inside[seen].mean()) if seen.any() else 1.0), count, bool(left)
 
 
 def _box(row: Row, task: str, pose_has_score: bool) -> Row:

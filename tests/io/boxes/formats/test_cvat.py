@@ -38,8 +38,8 @@ def test_every_shape_gives_its_box_and_frames_count_from_zero(tmp_path, shape):
 def test_boxes_between_key_frames(tmp_path):
     shapes = box(0, 0), box(4, 40), box(6, 99, 'outside="1"'), box(8, 80)
     truth = read_ground_truth(video(tmp_path, *shapes))
-    assert truth.frames.tolist() == [1, 2, 3, 4, 5, 9]
-    assert truth.boxes[:, 0].tolist() == [0, 10, 20, 30, 40, 80]
+    assert truth.frames.tolist() == [1, 2, 3, 4, 5, 6, 9]
+    assert truth.boxes[:, 0].tolist() == [0, 10, 20, 30, 40, 69.5, 80]
     meta = "<meta><task><frame_filter>step=2</frame_filter></task></meta>"
     assert read_ground_truth(video(tmp_path, *shapes, meta=meta)).frames.tolist() == [1, 3, 5, 9]
 
