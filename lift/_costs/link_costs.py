@@ -35,6 +35,9 @@ def link_log_odds(context: TrackletContext, links: Links, paths: Array, model: M
         return np.empty(0)
     parts = [LINKS.run(model["link"], LinkGeometry(context, batch, paths)) for batch in batches]
     geometry = np.concatenate(parts)
+    if turning := context.cues.turning:
+        ends = context.tracklets.ends
+        geometry += turning.log_ratio(ends[END, links.tails], ends[START, links.heads])
     if not is_format_1(model):
         geometry = np.minimum(geometry, _after_leaving(context.tracklets, links))
     return corrected_log_odds(context.likeness, links, geometry, model)

@@ -59,8 +59,10 @@ def pair_costs(
 
 
 def pair_log_odds(cues: Cues, model: Model, pairs: Pairs) -> Array:
-    """What geometry says, corrected by appearance where there is any."""
+    """What geometry says, corrected by heading and appearance where there are any."""
     log_odds = PAIRS.run(model["pair"], PairGeometry(cues, pairs))
+    if cues.turning:
+        log_odds += cues.turning.log_ratio(pairs.tails, pairs.heads)
     if cues.has_appearance and "pair_appearance" in model:
         scored = ScoredPairs(log_odds, cues, pairs)
         log_odds += PAIR_APPEARANCE.run(model["pair_appearance"], scored) * scored.embedded
