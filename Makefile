@@ -23,7 +23,7 @@ PORTABLE_TESTS := tests/io tests/render/test_video.py tests/cli tests/released t
 .NOTPARALLEL:
 
 help:
-	@echo 'make demo                  track and score a generated clip'
+	@echo 'make demo                  track, score and count a generated clip'
 	@echo 'make test                  style, types, import order and tests'
 	@echo 'make test-newest           input, video and command tests under the newest Python'
 	@echo 'make test-lowest           the same tests with the lowest allowed libraries'

@@ -1,48 +1,55 @@
-"""Make the README's moving picture: the demo's tracks, as a GIF."""
+"""Make the README's picture: the review page, on the demo's clip."""
 
-from dataclasses import replace
+import shutil
+import subprocess
+import sys
+from io import BytesIO
 from pathlib import Path
 
 import click
-import numpy as np
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
-from lift._render.video import draw_frames, video_size
-from lift._workflows.rendering import load_subject, open_pair
-
-_WIDTH = 640  # pixels
-_STEP = 2  # every second frame, to keep the file small
-_COLOURS = 128
-_PALETTE_FRAMES = 10
+_VIEW = {"width": 1280, "height": 720}
+_STEPS = 70  # frames into the clip, where someone is behind the kiosk
 
 
 @click.command()
 @click.argument("demo", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("picture", type=click.Path(dir_okay=False, path_type=Path))
 def main(demo: Path, picture: Path) -> None:
-    """Draw the tracks in the folder that `lift demo` wrote.
+    """Photograph the page for the folder that `lift demo` wrote. It needs Chromium.
 
     \b
     Example:
-      python scripts/make_picture.py out/demo docs/demo.gif
+      python scripts/make_picture.py out/demo docs/review.png
     """
-    sequence, result = open_pair(demo / "square", demo)
-    subject = load_subject(replace(sequence, ground_truth=None), result)
-    scene = subject.scene
-    drawn = draw_frames(subject, np.arange(1, scene.length + 1, _STEP), video_size(scene, _WIDTH))
-    images = [image[..., ::-1] for image in drawn]
-    # With one palette and no dithering, the still background is stored only once.
-    palette = Image.fromarray(np.vstack(images[:: len(images) // _PALETTE_FRAMES])).quantize(
-        _COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=2
-    )
-    first, *others = (
-        Image.fromarray(image).quantize(palette=palette, dither=Image.Dither.NONE)
-        for image in images
-    )
-    milliseconds = round(1000 * _STEP / scene.fps)
-    first.save(
-        picture, save_all=True, append_images=others, duration=milliseconds, loop=0, optimize=True
-    )
+    lift = Path(sys.executable).with_name("lift")
+    command = [lift, "review", demo / "square", demo / "square.txt", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout
+            shot = _screenshot(server.stdout.readline().strip())
+        finally:
+            server.terminate()
+    Image.open(BytesIO(shot)).convert("RGB").quantize(
+        method=Image.Quantize.MAXCOVERAGE, kmeans=3
+    ).save(picture)
+
+
+def _screenshot(address: str) -> bytes:
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
+        page = browser.new_page(viewport=_VIEW)
+        page.goto(address)
+        page.wait_for_timeout(8000)
+        page.get_by_text("Site", exact=True).click()
+        for _ in range(_STEPS):
+            page.keyboard.press("ArrowRight")
+        page.wait_for_timeout(3000)
+        return page.screenshot()
 
 
 if __name__ == "__main__":

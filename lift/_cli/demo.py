@@ -2,6 +2,8 @@
 
 import logging
 import shlex
+import shutil
+import sys
 from pathlib import Path
 
 import click
@@ -18,13 +20,13 @@ _log = logging.getLogger("lift")
     type=FOLDER,
     default="out/demo",
     show_default=True,
-    help="The folder for the clip, its tracks, the video and the report.",
+    help="The folder for the clip, its tracks, counts, video and report.",
 )
 @click.option("--no-images", is_flag=True, help="Track from boxes alone, and download nothing.")
 @no_notes_option
 @click.pass_context
 def demo_command(ctx: click.Context, output: Path, no_images: bool) -> None:
-    """Track, score and show a generated clip.
+    """Track, score, count and show a generated clip.
 
     It stages a long occlusion, someone who leaves and comes back, and a fast ball, and needs no
     data set. Each step is an ordinary command, printed as it starts.
@@ -33,7 +35,7 @@ def demo_command(ctx: click.Context, output: Path, no_images: bool) -> None:
     Example:
       lift demo -o demo
     """
-    from lift._demo.prepare import has_reid_weights, write_demo_clip
+    from lift._demo.prepare import has_reid_weights, write_demo_clip, write_demo_site
     from lift._demo.verdicts import kept_stunts
 
     if str(output).startswith("-"):
@@ -45,9 +47,17 @@ def demo_command(ctx: click.Context, output: Path, no_images: bool) -> None:
     _run(ctx, "eval", clip, result)
     for stunt, kept in kept_stunts(clip, result).items():
         _log.info("%s: %s", stunt, "kept as one track" if kept else "not kept as one track")
-    _run(ctx, "render", clip, result, "-o", video)
+    site = write_demo_site(clip.with_suffix(".site.toml"))
+    _run(ctx, "measure", result, "--site", site, "-o", clip.with_suffix(".counts"))
+    _run(ctx, "render", clip, result, "--site", site, "-o", video)
     _run(ctx, "report", clip, result, "-o", report)
-    _log.info("\nPlay the video, and open the report in a browser.")
+    review = shlex.join([_program(), "review", str(clip), str(result)])
+    _log.info("\nTo play the tracks, correct them and draw your own lines, run:\n  %s", review)
+
+
+def _program() -> str:
+    """`make demo` runs lift from an environment that is not on the PATH."""
+    return sys.argv[0] if Path(sys.argv[0]).stem == "lift" and not shutil.which("lift") else "lift"
 
 
 def _run(ctx: click.Context, name: str, *arguments: object) -> None:

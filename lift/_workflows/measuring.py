@@ -41,6 +41,7 @@ def measuring(name: str, source: Any, site: Site, stated: Stated) -> Measuring:
     """For a result in a file or in memory. It says what it has to assume."""
     info = _info_beside(source)
     name = source.parents[1].name or name if info != SequenceInfo() else name
+    name = name.encode(errors="backslashreplace").decode()  # a file's name may be no UTF-8
     result = read_result(source, fps=stated.fps or info.fps)
     summary = result.summary or stated.summary
     size = stated.size or (summary and summary.image_size) or info.size or result.table.image_size

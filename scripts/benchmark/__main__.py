@@ -18,6 +18,7 @@ from scripts.benchmark.accuracy import (
     accuracy_table,
     gaps_table,
     headline_table,
+    lifted_table,
     published_table,
     spread_table,
     variants_table,
@@ -31,7 +32,7 @@ from scripts.benchmark.peers import rivals_table
 from scripts.benchmark.tables import TABLES
 from scripts.benchmark.teaching import examples_table, moving_table, student_table
 from scripts.benchmark.timing.edits import edits_table
-from scripts.benchmark.timing.release import release_table
+from scripts.benchmark.timing.release import commands_table, release_table
 from scripts.benchmark.timing.runtimes import runtimes_table
 from scripts.benchmark.timing.scale import scale_table
 from scripts.benchmark.timing.speed import exact_table, speed_table
@@ -43,6 +44,7 @@ PARTS = {
     "accuracy": accuracy_table,
     "headline": headline_table,
     "spread": spread_table,
+    "lifted": lifted_table,
     "published": published_table,
     "gaps": gaps_table,
     "easy": easy_table,
@@ -63,6 +65,7 @@ PARTS = {
     "counts": counts_table,
     "edits": edits_table,
     "speed": speed_table,
+    "commands": commands_table,
     "release": release_table,
     "exact": exact_table,
     "windows": windows_table,
@@ -70,6 +73,10 @@ PARTS = {
     "runtimes": runtimes_table,
     "scale": scale_table,
 }
+# These serve those who work on lift. They run only by name, and are printed but not on the page.
+_OFF_THE_PAGE = (
+    "rivals", "release", "backbones", "runtimes", "camera", "classes", "windows", "horizon",
+)  # fmt: skip
 _PATH = click.Path(path_type=Path)
 
 
@@ -85,17 +92,17 @@ _PATH = click.Path(path_type=Path)
 def main(
     parts: tuple[str, ...], data: Path, out: Path, page: Path, readme: Path, against: str
 ) -> None:
-    """Measure PARTS, or all of them. `page` measures nothing and only fills in the page."""
+    """Measure PARTS, or all that the page shows. `page` only fills it in."""
     bench = Bench(data, out / "benchmark", out / "folds")
     measures = PARTS | {"release": partial(release_table, against=against)}
     for name, measure in measures.items():
-        if name in parts or not parts:
+        if name in parts or not (parts or name in _OFF_THE_PAGE):
             click.echo(f"Measuring {name}", err=True)
             table = measure(bench)
             keep(bench.out, name, table)
             click.echo(markdown(table) + "\n")
     for name in PARTS:
-        if name != "rivals" and (stored := kept(bench.out, name)):  # too wide for the page
+        if name not in _OFF_THE_PAGE and (stored := kept(bench.out, name)):
             fill(readme if name == "headline" else page, name, stored)
 
 

@@ -10,6 +10,7 @@ from scripts.reference_data.optional import at_hand
 
 _TIE = 1.0  # points of HOTA; about as far as two trainings lie apart
 _SEEDS = (0, 1, 2)
+_LIFTED_SETS = ("MOT17-filtered", "MOT17-yolox", "DanceTrack", "Zebrafish")
 
 
 def accuracy_table(bench: Bench) -> Table:
@@ -41,11 +42,12 @@ def headline_table(bench: Bench) -> Table:
     """The README's rows of the accuracy table."""
     return [
         {
-            "Video": label,
+            "Set": f"{objects}: `{name}`",
+            "Detections": detections,
             "lift": figures(bench.held_out(whole_set(name)), "HOTA", "IDF1"),
             "Tuned online": figures(best_rival(bench, name).metrics, "HOTA", "IDF1"),
         }
-        for name, label in HEADLINE.items()
+        for name, (objects, detections) in HEADLINE.items()
     ]
 
 
@@ -62,6 +64,20 @@ def spread_table(bench: Bench) -> Table:
     return table
 
 
+def lifted_table(bench: Bench) -> Table:
+    """What lifted edges gain, with held-out models from each of three trainings."""
+    table, trainings = [], [replace(bench, seed=seed) for seed in _SEEDS]
+    for name in _LIFTED_SETS:
+        rows = whole_set(name), whole_set(name, "--set", "graph.lifted=false")
+        runs, cells = [[each.held_out(row) for row in rows] for each in trainings], {"Set": name}
+        gains = {key: [own[key] - plain[key] for own, plain in runs] for key in ("HOTA", "IDF1")}
+        for key, own in gains.items():
+            cells[f"Gain in {key}"] = ", ".join(f"{round(gain, 1) + 0:+.1f}" for gain in own)
+        holds = all(round(gain, 1) > 0 for own in gains.values() for gain in own)
+        table.append(cells | {"Holds in all three": "yes" if holds else "no"})
+    return table
+
+
 def published_table(bench: Bench) -> Table:
     table = []
     for row, quoted in PUBLISHED:
@@ -74,7 +90,7 @@ def published_table(bench: Bench) -> Table:
 
 
 def gaps_table(bench: Bench) -> Table:
-    """The certified gaps of the default solver on the headline sets."""
+    """The certified optimality gaps of the default solver on the headline sets."""
     runs = {name: bench.held_out(whole_set(name)) for name in HEADLINE}
     return [
         {

@@ -37,13 +37,13 @@ SETS = (
     "MOT17-filtered", "MOT17", "MOT17-yolox", "MOT17-panning", "MOT15", "MOT15-frcnn", "MOT20",
     "DanceTrack", *OBJECT_SETS,
 )  # fmt: skip
-HEADLINE = {
-    "MOT17-yolox": "People: MOT17",
-    "DanceTrack": "Dancers: DanceTrack",
-    "KITTI-rrc": "Cars: KITTI",
-    "Zebrafish": "Fish: 3D-ZeF",
-    "SportsMOT-simulated": "Sport: SportsMOT, simulated detections",
-    "KITTI-rrc-slow": "Slow camera: KITTI at 2.5 frames a second",
+HEADLINE = {  # the objects, and their detections
+    "MOT17-yolox": ("People", "YOLOX"),
+    "DanceTrack": ("Dancers", "YOLOX"),
+    "KITTI-rrc": ("Cars", "RRC"),
+    "Zebrafish": ("Fish", "Faster R-CNN"),
+    "SportsMOT-simulated": ("Players", "simulated"),
+    "KITTI-rrc-slow": ("Cars at 2.5 frames a second", "RRC"),
 }
 # Each of lift's runs, and others' HOTA / IDF1 / MOTA on the same boxes.
 PUBLISHED = [
@@ -110,10 +110,5 @@ TABLES = {
         Row("+ both, the default", SEEN, timed=True),
         Row("+ both and flow matching", SEEN, _set("matching.method=flow"), timed=True),
         Row("+ both and DeepMatching", SEEN, _set("matching.method=deepmatching"), timed=True),
-    ],
-    "lifted": [
-        whole_set(name, *flags)
-        for name in ("MOT17-filtered", "DanceTrack")
-        for flags in ((), _set("graph.lifted=false"))
     ],
 }

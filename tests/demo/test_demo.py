@@ -35,6 +35,8 @@ def test_the_demo_works_without_the_reid_weights(lift, tmp_path, monkeypatch, ca
         assert container.streams.video[0].frames == 200
     assert report == str(tmp_path / "square.html")
     assert report_data(tmp_path / "square.html")["filled"] > 0
+    assert "gate" in (tmp_path / "square.counts" / "crossings.csv").read_text()
+    assert caplog.text.strip().endswith(f"lift review {tmp_path}/square {tmp_path}/square.txt")
 
 
 def test_the_demo_replaces_nothing_of_the_users(lift, tmp_path):

@@ -9,9 +9,9 @@ from lift._data import Array
 
 _LAGS = (1, 2, 4, 8, 16, 32)  # frames
 _LEAST_PAIRS = 20
-_STEADIEST = 0.9  # animals turn faster where they meet than along sure tracklets
-_LEAST_FLIPS = 0.02  # the share of poses whose head and tail are exchanged
-_MOST_FOR = 1.0  # log-odds; neighbours often face the same way too
+_STEADIEST = 0.98  # animals turn faster where they meet than along sure tracklets
+_LEAST_FLIPS = 0.005  # the share of poses whose head and tail are exchanged
+_MOST_FOR = 3.0  # log-odds; neighbours often face the same way too
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,9 @@ class Turning:
                 cosines[lag] = turns[turns != 0].real
         if 1 not in cosines:
             return None
-        means = np.clip([part.mean() for part in cosines.values()], 1e-3, 1 - 1e-4)
         flips = float(np.clip(2 * np.mean(cosines[1] < 0), _LEAST_FLIPS, 1))
+        unflipped = max(1 - 2 * np.mean(cosines[1] < 0), 0.1)
+        means = np.clip([part.mean() / unflipped for part in cosines.values()], 1e-3, 1 - 1e-4)
         return cls(headings, frames, np.array([*cosines]), np.minimum.accumulate(means), flips)
 
     def log_ratio(self, tails: Array, heads: Array) -> Array:

@@ -10,7 +10,7 @@ from lift._io.boxes.table import Table
 from lift._io.files import limits
 
 _SEEN = 0.3  # of a good point's score; DeepLabCut puts a hidden point anywhere, with a low one
-_NARROWEST = 1 / 3  # of a box's diagonal, since points along a spine enclose nothing
+_NARROWEST = 0.3  # of a box's diagonal, since points along a spine enclose nothing
 _SAMPLE, _ROUNDS = 5000, 4  # to find the usual pose
 _STRETCH = (0.5, 2.0)  # of the usual pose, from which hidden points are placed
 

@@ -35,7 +35,7 @@ def open_hdf5(path: Path, mode: str = "r") -> Iterator[Any]:
         return (isinstance(item, h5py.Dataset) and bool(item.external or item.is_virtual)) or None
 
     try:
-        with h5py.File(path, mode, locking=False) as file:
+        with h5py.File(path, mode) as file:
             if file.visititems_links(leads_outside):
                 raise LiftError(f"{path}: it takes data from other files. Save it as one file.")
             yield file

@@ -23,7 +23,7 @@ def returns_table(bench: Bench) -> Table:
     for name in at_hand(bench.data, _SETS):
         row, sequences = {"Set": name}, bench.sequences((f"{name}/*",))
         runs = [[_before_and_after(one, sequence) for sequence in sequences] for one in benches]
-        for side, heading in enumerate(("Before", "After")):
+        for side, heading in enumerate(("Without it", "With it")):
             scores = [combine([pair[side] for pair in run]).metrics["IDF1"] for run in runs]
             row[heading] = f"{fmean(scores):.1f} ({min(scores):.1f} to {max(scores):.1f})"
         table.append(row)

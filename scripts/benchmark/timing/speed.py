@@ -63,7 +63,7 @@ def exact_table(bench: Bench) -> Table:
                 "Solve, s": summary["seconds"]["solve"],
                 "Objective": summary["objective"],
                 "Lower bound": summary["lower_bound"],
-                "Gap, %": f"{100 * summary['gap']:.3f}",
+                "Optimality gap, %": f"{100 * summary['gap']:.3f}",
             }
         )
     return table

@@ -44,7 +44,11 @@ def versions(against: str, scratch: Path) -> tuple[Version, Version]:
     """The other one, which is a folder or a git revision, and this one. Neither has any kernels."""
     scratch = scratch.resolve()
     other = _checkout(against, scratch / "checkout")
-    return Version(other, scratch / "other"), Version(_ROOT, scratch / "this")
+    return Version(other, scratch / "other"), this_version(scratch)
+
+
+def this_version(scratch: Path) -> Version:
+    return Version(_ROOT, scratch.resolve() / "this")
 
 
 def _checkout(name: str, folder: Path) -> Path:

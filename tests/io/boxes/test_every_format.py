@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import tool_writers
 from format_writers import NAMES, POINTS, SIZE, WRITERS, scene
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -18,8 +19,12 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 IN_ANY_TOOL = ["kitti", "ultralytics csv", "json lines", "records", "coco", "parquet", "excel"]
 IN_ANY_TOOL += ["cvat xml", "cvat xml zip", "cvat mot zip"]
-WITH_NAMES = [*IN_ANY_TOOL, "supervision", "keyed by frame", "nested"]
-WITH_IDS = [*IN_ANY_TOOL, "mot", "visdrone", "fairmot", "trackpy"]
+WITH_NAMES = [*IN_ANY_TOOL, "supervision", "keyed by frame", "nested", "viame", "via", "roboflow"]
+WITH_NAMES += ["darknet", "megadetector", "label studio", "otvision", "ua-detrac", "voc", "labelme"]
+WITH_NAMES += ["deepstream", "partitioned parquet"]
+WITH_IDS = [*IN_ANY_TOOL, "mot", "visdrone", "fairmot", "trackpy", "viame", "via", "labelme"]
+WITH_IDS += ["label studio", "ua-detrac", "deepstream tracks", "trackmate tracks"]
+WITH_IDS += ["partitioned parquet", *(name for name in WRITERS if name in tool_writers.OWN_IDS)]
 WITH_IDS += [name for name in WRITERS if name.startswith("yolo") and name.endswith("id")]
 
 
@@ -51,7 +56,7 @@ def test_the_same_boxes_from_each(tmp_path, name):
     data = scene()
     sequence = load(WRITERS[name](data, tmp_path), fps=25, image_size=SIZE)
     found = sequence.detections
-    assert sequence.points == (name in POINTS)
+    assert sequence.points == (name in (*POINTS, *tool_writers.POINTS))
     assert placed(found.frames, found.boxes) == expected(data)
     if not sequence.points:
         assert placed(found.frames, found.boxes, *found.boxes.T[2:]) == expected(data, "w", "h")
@@ -71,12 +76,12 @@ def test_the_same_labels_and_results_from_each(tmp_path, name):
     truth = as_ground_truth(in_pixels(read_table(path, "ground truth"), SIZE))
     assert (truth.considered == (truth.classes != REGION)).all()
     regions = truth.boxes[truth.classes == REGION].tolist()
-    assert regions == ([[0, 0, 90, 90]] if name in ("kitti", "visdrone") else [])
+    assert regions == [[0, 0, 90, 90]] * {"kitti": 1, "visdrone": 1, "ua-detrac": 12}.get(name, 0)
     for found in (truth.take(truth.considered), as_tracks(in_pixels(read_table(path), SIZE))):
         assert placed(found.frames, found.boxes, found.ids) == expected(data, "id")
 
 
-@pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.parametrize("name", [name for name in WRITERS if name not in tool_writers.OWN_IDS])
 def test_an_annotated_copy_has_the_same_boxes_and_the_new_ids(tmp_path, name):
     path = WRITERS[name](scene(), tmp_path)
     sequence = load(path, fps=25, image_size=SIZE)

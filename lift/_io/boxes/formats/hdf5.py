@@ -181,17 +181,23 @@ def _columns(group: Any) -> tuple[list[tuple[str, ...]], Array]:
 
 def _pickled_headings(data: bytes) -> list[tuple[str, ...]]:
     """The tuples of text in a pickle, which is only parsed: nothing in it is built or run."""
-    headings, words, memo, last = [], list[str](), dict[Any, Any](), None
+    headings, words, memo, last, depth = [], list[str](), dict[Any, Any](), None, 0
     for code, argument, _ in pickletools.genops(bytes(data)):
-        if code.name.endswith("PUT"):
+        if code.name == "PUT":
             memo[argument] = last
             continue
-        last = memo.get(argument) if code.name.endswith("GET") else argument
-        if code.name.startswith("TUPLE"):
+        last = memo.get(argument) if code.name == "GET" else argument
+        last = None if code.name == "GLOBAL" else last
+        depth += (code.name == "MARK") - (code.name in ("TUPLE", "LIST"))
+        if code.name == "TUPLE" and not depth:
             headings.append(tuple(words))
             words = []
-        elif last is not None:
+        elif depth == 1 and code.name == "REDUCE":
+            last = words[-1]
+        elif depth == 1 and last is not None:
             words.append(str(last))
+        elif isinstance(last, str) and "\0" in last:  # the characters of one of NumPy's strings
+            words.append(last.encode("latin-1").decode("utf-32-le"))
     return headings
 
 

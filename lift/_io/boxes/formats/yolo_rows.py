@@ -72,9 +72,12 @@ def _task(rows: list[Row], lengths: Array, task: str) -> tuple[str, bool]:
     if np.ptp(lengths) or lengths[0] <= _BOX + 1:
         return ("segment" if lengths.max() > _BOX + 2 else "detect"), False
     sample = np.nan_to_num(rows[:: 1 + len(rows) // _SAMPLE], posinf=0, neginf=0).clip(-9, 9)
-    labelled = sample.shape[1] > _BOX + 2 and np.isin(sample[:, _BOX + 2 :: 3], (0, 1, 2)).all()
-    fits = (_keypoints_inside(sample, n) for n in ((3,) if labelled else (3, 2)))
-    inside, _, has_score = max(fits, key=lambda fit: fit[:2])
+    inside, has_score = max((_keypoints_inside(sample, n) for n in (3, 2)), key=lambda fit: fit[0])
+    # Where both fit, confidences would hardly stay within a box that moves.
+    thirds, moved = sample[:, _BOX + 2 :: 3], np.ptp(sample[:, :2], axis=0).max() > _MOVED
+    pairs = _keypoints_inside(sample, 2)
+    if moved and pairs[0] == inside and sample.shape[1] > _BOX + 3 and (thirds % 1).any():
+        has_score = pairs[1]
     outlines = sample[:, : sample.shape[1] // 2 * 2].reshape(len(sample), -1, 2)
     if task == "auto" and outlines.shape[1] == 4:
         skew = outlines[:, 0] + outlines[:, 2] - outlines[:, 1] - outlines[:, 3]
@@ -96,17 +99,17 @@ def _second_is_a_point(outlines: Array) -> float:
     return float(np.mean(np.ptp(outlines, axis=1).prod(axis=1) < second.prod(axis=1) / 2))
 
 
-def _keypoints_inside(rows: Array, numbers_each: int) -> tuple[float, int, bool]:
-    """The share of keypoints in their box, their number, and whether one is left for a score."""
+def _keypoints_inside(rows: Array, numbers_each: int) -> tuple[float, bool]:
+    """The share of keypoints that lie in their box, and whether a number is left for a score."""
     count, left = divmod(rows.shape[1] - _BOX, numbers_each)
     if not count or left > 1:
-        return 0.0, 0, False
+        return 0.0, False
     points = rows[:, _BOX:][:, : count * numbers_each].reshape(len(rows), count, -1)[..., :2]
     inside = (np.abs(points - rows[:, None, :2]) <= _KEYPOINT_REACH * rows[:, None, 2:4]).all(
         axis=2
     )
     seen = points.any(axis=2)  # a hidden keypoint is written as 0 0
-    return (float(inside[seen].mean()) if seen.any() else 1.0), count, bool(left)
+    return (float(inside[seen].mean()) if seen.any() else 1.0), bool(left)
 
 
 def _box(row: Row, task: str, pose_has_score: bool) -> Row:
