@@ -42,3 +42,27 @@ jobs:
           .venv/bin/pip install --constraint requirements-dev.lock --no-deps \
             --index-url https://download.pytorch.org/whl/cpu torch torchvision
       - run: make ${{ matrix.target }}
+
+  portable:
+    name: portable tests on ${{ matrix.os }}
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 40
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - name: Install lift without torch
+        run: |
+          python -m pip install uv
+          uv pip install --system --excludes .ci/without-torch.txt --editable . hypothesis pytest
+      - run: pytest $(sed -n 's/^PORTABLE_TESTS := //p' Makefile)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lift._errors import LiftError
 from lift._io.boxes.formats.folder import label_folder, label_kind
-from lift._io.boxes.formats.parquet import is_partitioned
+from lift._io.boxes.formats.partitions import is_partitioned
 from lift._io.boxes.readers import SUFFIXES, videos_in
 from lift._io.files.folders import entries
 from lift._io.results.summary_reader import JoinedFile, read_summary

@@ -24,7 +24,7 @@ NUMBERED = Titles("idtracker.ai", r"(?P<axis>[xy])_?(?P<animal>\d+)", zero_based
 TITLES = (
     Titles(
         "AnimalTA",
-        r"(?P<axis>[xy])_(?P<animal>arena\d+_.+?)(?:_part(?P<point>\d+))?",
+        r"(?P<axis>[xy])[_ ](?P<animal>arena\d+[_ ].+?)(?:[_ ]part(?P<point>\d+))?",
         unmistakable=True,
     ),
     Titles(
@@ -69,9 +69,11 @@ def is_animal_role(role: str) -> bool:
 def joined_headings(rows: list[list[str]]) -> list[str]:
     """A name for each column, from DeepLabCut's rows of individuals, body parts and coordinates.
 
-    The last of the unnamed first columns holds the frame, or the name of its image.
+    The last of the columns without a coordinate holds the frame, or the name of its image.
     """
     columns = zip(*rows, strict=False)
     names = [" > ".join(cell.strip().replace(">", " ") for cell in cells) for cells in columns]
-    first = next((at for at, name in enumerate(names) if name.endswith(" > x")), 1)
-    return [""] * (first - 1) + ["frame"] + names[first:]
+    others = [at for at, axis in enumerate(rows[-1]) if axis.strip() in ("coords", "")]
+    return [
+        "frame" if at in others[-1:] else "" if at in others else n for at, n in enumerate(names)
+    ]

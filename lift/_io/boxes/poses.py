@@ -31,7 +31,8 @@ def with_poses(table: Table, points: Array, scores: Array, side: float | None) -
     table.refuse(reach > limits.COORDINATE, reach, problem)
     points, columns = np.where(seen, points, 0), dict(table.columns)
     if scored.any():
-        columns["score"] = _mean(np.where(scored, scores.clip(0, 1), 1), seen).round(4)
+        own = _mean(np.where(scored, scores.clip(0, 1), 0), seen & scored).round(4)
+        columns["score"] = np.where((seen & scored).any(1), own, 1)
     centres = _mean(points, seen)
     offsets = (points - centres[:, None]) * seen
     if not offsets.any():

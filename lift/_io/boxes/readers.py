@@ -16,6 +16,7 @@ from lift._io.boxes.formats import (
     hdf5,
     memory,
     parquet,
+    partitions,
     sleap,
 )
 from lift._io.boxes.table import Purpose, ReadRequest, Table
@@ -43,7 +44,7 @@ def _refuse_pickle(path: Path, _: ReadRequest) -> Table:
 FORMATS = (  # the first that fits is used
     Format(memory.read_dataframe, takes=memory.has_named_columns),
     Format(memory.read_array, takes=lambda source: not isinstance(source, Path)),
-    Format(parquet.read_parts, takes=parquet.is_partitioned, videos=parquet.videos_in),
+    Format(parquet.read_parts, takes=partitions.is_partitioned, videos=partitions.videos_in),
     Format(folder.read_folder, takes=Path.is_dir, videos=folder.videos_in),
     Format(_refuse_pickle, takes=lambda path: path.suffix.lower() in _PICKLES),
     Format(archive.read_archive, (".zip",)),

@@ -8,7 +8,7 @@ from typing import Any
 
 from lift._errors import LiftError
 from lift._io.boxes.formats.folder import LABEL_FOLDERS, YOLO, label_kind
-from lift._io.boxes.formats.parquet import is_partitioned
+from lift._io.boxes.formats.partitions import is_partitioned
 from lift._io.boxes.readers import SUFFIXES, videos_in
 from lift._io.files import limits
 from lift._io.files.folders import VIDEO_SUFFIXES, entries

@@ -14,7 +14,8 @@ from lift._errors import LiftError
 from lift._io.boxes.animal_columns import animal_positions
 from lift._io.boxes.animal_header import is_animal_role
 from lift._io.boxes.columns import long_column
-from lift._io.boxes.formats.dialect import EXPECTED, Dialect, blocks, sniff, split
+from lift._io.boxes.formats.dialect import Dialect, sniff
+from lift._io.boxes.formats.lines import EXPECTED, blocks, split
 from lift._io.boxes.formats.positional import KITTI, as_kitti, as_viame, with_conventions
 from lift._io.boxes.formats.rewriting import Edit, Reorder
 from lift._io.boxes.header import MAYBE_WORDS, WORDS, id_column

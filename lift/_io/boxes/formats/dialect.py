@@ -4,37 +4,29 @@ The separator is a comma, a semicolon, a tab, a bar or spaces, and cells may be 
 Blank rows, `#` comments, a title above the table and a repeated header are passed over.
 """
 
-import csv
 import logging
 import re
-from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 
 from lift._errors import LiftError
 from lift._io.boxes.animal_header import joined_headings
+from lift._io.boxes.formats.lines import EXPECTED, blocks, split
 from lift._io.boxes.formats.positional import Positions, positions_of
 from lift._io.boxes.header import header_roles, required_roles, tool_of, usable_roles
 from lift._io.boxes.table import MOT_COLUMNS
-from lift._io.files import limits
 from lift._io.files.long_text import LongText
 from lift._io.files.numbers import decimal_mark, is_number
 
 _log = logging.getLogger("lift")
 _SEPARATORS = (";", "\t", "|", None, ",")  # None is any white space; a comma may be a decimal mark
-_BLOCK = 2**20
+_HEAD = 2**21  # characters; they hold the first block of lines
 _TITLE_LINES = 50  # the most that may stand above the first row
 _FEWEST_CELLS = 5  # a frame and a box
 _POSITION = ("frame", "time", "x", "y", "cx", "cy", "px", "py")
 _FEWEST_NAMES = 3  # that lift knows, for a line to be a header and not a title
 _SAMPLE_ROWS = 500  # enough to show the decimal mark
-_CONTENT = re.compile(r"[\s,;|\"]*+(?:[^#]|#N/A|#[A-Z/0]+[!?])")  # spreadsheet errors begin with #
 _MARKUP = re.compile(r'[\s\[]*+\{\s*"|\s*+<\?xml')
-_OPENS = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*+$')
-_GOES_ON = re.compile(r'(?:[^"]|"")*+(?:$|" *(?:[,;\t|]|$))')
-_LIKE_A_ROW = re.compile(r'(?:[^"]*?\d *[,;\t|]){4}')
-_LINES_A_CELL = 100
-EXPECTED = "Rows should read frame,id,x,y,w,h,score, or follow a header that names their columns."
 
 
 @dataclass(frozen=True)
@@ -55,78 +47,9 @@ class Dialect:
         return len(self.header or self.first_row)
 
 
-def blocks(pieces: Iterable[str], path: object) -> Iterator[tuple[Sequence[int], list[str]]]:
-    """Line numbers and lines, a megabyte at a time, without blank rows and `#` comments."""
-    number = 1
-    for lines in _line_blocks(pieces):
-        for first, last in broken_rows(lines):
-            lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
-        if max(map(len, lines)) > limits.LINE_CHARACTERS:
-            at = number + lines.index(max(lines, key=len))
-            raise LiftError(
-                f"{path}, line {at}: over the limit of {limits.LINE_CHARACTERS:,} characters. "
-                + EXPECTED
-            )
-        if min(lines)[:1] >= "0" and max(lines)[:1] <= "9":  # all begin with a digit
-            yield range(number, number + len(lines)), lines
-        elif kept := [i for i, row in enumerate(lines) if row[:1].isdigit() or _CONTENT.match(row)]:
-            yield [number + i for i in kept], [lines[i] for i in kept]
-        number += len(lines)
-
-
-def broken_rows(lines: list[str]) -> list[tuple[int, int]]:
-    """The first and last line, from 0, of each row that has a line break within quotes."""
-    if '"' not in "".join(lines):
-        return []
-    odd, rows = [at for at, line in enumerate(lines) if line.count('"') % 2], [(-1, -1)]
-    for first, last in pairwise(odd):
-        if first > rows[-1][1] and last - first < _LINES_A_CELL and _OPENS.search(lines[first]):
-            rest = lines[first + 1 : last + 1]
-            # A stray quote must not swallow the rows after it.
-            if all(_GOES_ON.match(line) and not _LIKE_A_ROW.match(line) for line in rest):
-                rows.append((first, last))
-    return rows[1:]
-
-
-def _line_blocks(pieces: Iterable[str]) -> Iterator[list[str]]:
-    """The same blocks however the text is cut into pieces. An endless line is cut short."""
-    text, start = "", 0
-    for piece in pieces:
-        text, start = text[start:] + piece, 0
-        while True:
-            stop = text.find("\n", start + _BLOCK, start + 2 * _BLOCK)
-            if stop < 0 and len(text) < start + 2 * _BLOCK:
-                break
-            if stop >= 0 and text.count('"', start, stop) % 2:  # perhaps within a cell
-                closed = text.find("\n", text.find('"', stop) + 1 or len(text), start + 2 * _BLOCK)
-                if closed < 0 and len(text) < start + 2 * _BLOCK:
-                    break
-                stop = max(stop, closed)
-            stop = start + 2 * _BLOCK if stop < 0 else stop
-            yield text[start:stop].split("\n")
-            start = stop + 1
-    if start < len(text):
-        yield text[start:].split("\n")
-
-
-def split(line: str, separator: str | None) -> list[str]:
-    """The cells of a line, without the empty ones at its end."""
-    if separator is None:
-        cells = re.split(r"[ \t]+", line.strip())
-    elif '"' in line:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        if len(cells) == 1:  # a spreadsheet took the whole row for one cell
-            cells = cells[0].split(separator)
-    else:
-        cells = line.split(separator)
-    while cells and not cells[-1].strip():
-        cells.pop()
-    return cells
-
-
 def sniff(text: LongText, path: object) -> Dialect | None:
     """The dialect of a table, or None if it has no rows."""
-    head = text.start(2 * _BLOCK)
+    head = text.start(_HEAD)
     if markup := _MARKUP.match(head):
         kind = "xml" if "<" in markup[0] else "json"
         raise LiftError(f"{path}: this is {kind.upper()}, not a table. End its name in .{kind}.")
@@ -179,9 +102,11 @@ def _rank(names: list[str]) -> tuple[bool, bool, int]:
     return bool(usable_roles(names)), bool(tool_of(names)), _known(names)
 
 
-def _heads(line: str, *kinds: str) -> bool:
-    """Whether this is one of those rows of DeepLabCut's header."""
-    return bool(re.match(rf'[\s,;|"]*({"|".join(kinds)})[\s,;|"]', line))
+def _heads(line: str, kind: str) -> bool:
+    """Whether this is that row of DeepLabCut's header. The one of `coords` is mostly x and y."""
+    words = re.findall(r"\w+", line) if kind in line else []
+    axes = sum(word in ("x", "y", "likelihood") for word in words)
+    return kind in words and (kind != "coords" or 2 * axes > len(words))
 
 
 def _is_broken_row(line: str) -> bool:
@@ -224,10 +149,12 @@ def _describe(
 
 def _header(above: list[str], separator: str | None, width: int) -> tuple[int, list[str]] | None:
     """The line number and names of the header, among the lines above the first row."""
-    if coords := [n for n, line in enumerate(above[:_TITLE_LINES], 1) if _heads(line, "coords")]:
-        kinds = ("individuals", "bodyparts", "coords")
-        rows = [split(line, separator) for line in above[: coords[0]] if _heads(line, *kinds)]
-        return coords[0], joined_headings(rows)
+    coords = [n for n, line in enumerate(above[:_TITLE_LINES], 1) if _heads(line, "coords")]
+    if coords:
+        lines = [line for line in above[: coords[0]] if line.strip()][-3:]
+        rows = [split(line, separator) for line in lines if not _heads(line, "scorer")]
+        width = max(map(len, rows))
+        return coords[0], joined_headings([row + [""] * (width - len(row)) for row in rows])
     options = [
         (number, split(line.lstrip("# "), other))
         for number, line in list(enumerate(above, 1))[: -_TITLE_LINES - 1 : -1]

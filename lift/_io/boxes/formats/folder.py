@@ -13,8 +13,8 @@ import numpy as np
 from lift._data import Array
 from lift._errors import LiftError
 from lift._io.boxes.formats import kitti_objects, nested, yolo
-from lift._io.boxes.formats.dialect import blocks
 from lift._io.boxes.formats.layouts import Layout
+from lift._io.boxes.formats.lines import blocks
 from lift._io.boxes.formats.trees import Tree
 from lift._io.boxes.table import ReadRequest, Table
 from lift._io.files.folders import entries, numbers_in

@@ -12,7 +12,7 @@ import numpy as np
 
 from lift._data import Array
 from lift._errors import LiftError
-from lift._io.boxes.formats.dialect import blocks
+from lift._io.boxes.formats.lines import blocks
 from lift._io.boxes.formats.positional import as_kitti
 from lift._io.boxes.named import named_table
 from lift._io.boxes.table import ReadRequest, Table

@@ -113,7 +113,7 @@ LAYOUTS = (  # the first that fits is used
     Layout(
         "LabelMe",
         "shapes",
-        "imagePath",
+        "imagePath shapes",
         {"outline": "points", "shape": "shape_type", "class": "label", "id": "group_id"},
         _box("width height", "imageWidth imageHeight", "/"),
     ),

@@ -1,13 +1,11 @@
 """Parquet tables, in one file or in a folder of parts."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import numpy as np
 
@@ -17,20 +15,15 @@ from lift._io.boxes import checks
 from lift._io.boxes.animal_columns import animal_positions
 from lift._io.boxes.columns import long_column
 from lift._io.boxes.formats.memory import cells_by_role
-from lift._io.boxes.header import header_roles, id_column
+from lift._io.boxes.formats.partitions import partition_keys, parts_by_video
+from lift._io.boxes.header import id_column
 from lift._io.boxes.named import headed_table
 from lift._io.boxes.table import NO_ID, ReadRequest, Reordering, Table
-from lift._io.boxes.videos import video_names
 from lift._io.files import limits
 from lift._io.files.atomic import replacing
-from lift._io.files.folders import entries
 
 _ROWS_A_BATCH = 2**16
 _ROWS_A_CHECK = 2**19
-_SUFFIXES = (".parquet", ".pq")
-# As Spark, Dask, Arrow, pandas and DuckDB name them
-_PART = re.compile(r"(part[-.]\d+.*|[0-9a-f]{32}-\d+|data_\d+)\.(parquet|pq)")
-_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
 def read_parquet(path: Path, request: ReadRequest) -> Table:
@@ -38,55 +31,17 @@ def read_parquet(path: Path, request: ReadRequest) -> Table:
     return _read(path, [path], request)
 
 
-def is_partitioned(folder: Path) -> bool:
-    """Whether it is one table, whose folders such as `frame=7` may each hold a column's value."""
-    names = [n for n in entries(folder) if not n.startswith("_")] if folder.is_dir() else []
-    if names and all("=" in name and (folder / name).is_dir() for name in names):
-        return bool(_parts(folder / names[0]))
-    named = folder.suffix.lower() in _SUFFIXES
-    return bool(names) and all(
-        _PART.fullmatch(n) or (named and n.endswith(_SUFFIXES)) for n in names
-    )
-
-
 def read_parts(folder: Path, request: ReadRequest) -> Table:
     """The boxes in a partitioned table. Rows are counted on through its files."""
-    videos = _by_video(folder)
+    videos = parts_by_video(folder)
     return _read(folder, videos[request.chosen_video(list(videos), folder)], request)
-
-
-def videos_in(folder: Path) -> list[str]:
-    return list(_by_video(folder))
-
-
-def _parts(folder: Path, depth: int = limits.NESTING) -> list[Path]:
-    paths = [folder / name for name in entries(folder) if not name.startswith("_")]
-    below = (
-        _parts(path, depth - 1) for path in paths if depth and "=" in path.name and path.is_dir()
-    )
-    return [p for p in paths if p.suffix.lower() in _SUFFIXES] + [p for own in below for p in own]
-
-
-def _keys(path: Path, whole: Path) -> dict[str, str | None]:
-    """The values that its folders give to all of a part's rows."""
-    pairs = (map(unquote, name.split("=", 1)) for name in path.relative_to(whole).parts[:-1])
-    return {key: None if value == _NO_VALUE else value for key, value in pairs}
-
-
-def _by_video(folder: Path) -> dict[str, list[Path]]:
-    videos: dict[str, list[Path]] = {}
-    for path in _parts(folder):
-        keys = _keys(path, folder)
-        at = header_roles(list(keys)).get("video")
-        videos.setdefault("" if at is None else list(keys.values())[at] or "", []).append(path)
-    return dict(zip(video_names(list(videos)).values(), videos.values(), strict=True))
 
 
 def _read(whole: Path, paths: list[Path], request: ReadRequest) -> Table:
     parts, counts, header, roles = list[Arrays](), [], list[str](), dict[str, int]()
     for path in paths:
         with _opened(path) as file:
-            cells, header, own = _cells(file, str(path), _keys(path, whole))
+            cells, header, own = _cells(file, str(path), partition_keys(path, whole))
             names = file.schema_arrow.names
             counts.append(file.metadata.num_rows)
         if parts and own != roles:

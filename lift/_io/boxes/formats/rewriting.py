@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lift._data import Array
-from lift._io.boxes.formats.dialect import broken_rows
+from lift._io.boxes.formats.lines import broken_rows
 from lift._io.boxes.table import Reordering
 from lift._io.files.spreadsheet import as_text
 from lift._io.files.text import wide_encoding

@@ -35,7 +35,7 @@ def read_sleap(path: Path, request: ReadRequest) -> Table:
             scores[row] = pose.points["score"]
     frames = np.array([frame for frame, _, _ in found], np.int64)
     columns = {"frame": frames.astype(np.float64), "id": track_numbers(_names(found))}
-    shape = (video is not None and video.backend_metadata.get("shape")) or ()
+    shape: Any = (video is not None and video.backend_metadata.get("shape")) or ()
     table = Table(
         str(path),
         columns,

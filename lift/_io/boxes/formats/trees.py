@@ -84,12 +84,14 @@ class Tree:
         """Whether one of the paths leads anywhere, or to the value after `=`."""
         paths, _, wanted = mark.partition("=")
         first = next(self.tops, Node(None)).value
-        return any(
-            not wanted or str(node.value) == wanted
-            for path in paths.split("|")
-            if isinstance(first, dict) and path.partition("/")[0] in first
-            for node in self.under(path)
-        )
+        for path in paths.split("|"):
+            within, _, key = path.rpartition("/")
+            if isinstance(first, dict) and path.partition("/")[0] in first:
+                for node in self.under(within) if within else self.tops:
+                    value = _child(node.value, key)
+                    if value is not None and (not wanted or str(value) == wanted):
+                        return True
+        return False
 
     def write(self, target: Path) -> None:
         """In the form in which it was read."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from lift._data import Array
 from lift._errors import LiftError
-from lift._io.boxes.formats.dialect import blocks
+from lift._io.boxes.formats.lines import blocks
 from lift._io.boxes.formats.rewriting import Edit
 from lift._io.boxes.formats.yolo_rows import understand
 from lift._io.boxes.table import NO_ID, ReadRequest, Table

@@ -11,7 +11,7 @@ from io_samples import load, write, write_images, write_video
 from tool_writers import label_studio, megadetector
 
 from lift._errors import LiftError
-from lift._io.boxes.formats import dialect
+from lift._io.boxes.formats import lines
 from lift._io.boxes.formats.yolo_rows import understand
 from lift._io.boxes.motchallenge import read_ground_truth
 from lift._io.sequences.annotating import write_annotated
@@ -158,6 +158,11 @@ def test_labels_among_their_images(tmp_path):
         load(folder, write_images(tmp_path / "other", [1]))
 
 
+def test_records_that_name_their_image_are_not_labelmes(tmp_path):
+    records = [{"imagePath": f"{n}.png", "x": 5, "y": 5, "w": 9, "h": 9} for n in (1, 2)]
+    assert frames(write_json(tmp_path / "d.json", records)) == [1, 2]
+
+
 def test_labelme_circles_and_points(tmp_path):
     def boxes(points, kind):
         shapes = [{"label": "egg", "points": points, "shape_type": kind}]
@@ -193,7 +198,7 @@ def test_trackmates_first_heading_gets_the_new_column(tmp_path):
 
 @pytest.mark.parametrize("block", [2**20, 50, 57, 64])
 def test_a_line_break_within_quotes(tmp_path, monkeypatch, block):
-    monkeypatch.setattr(dialect, "_BLOCK", block)
+    monkeypatch.setattr(lines, "_BLOCK", block)
     rows = [f'{frame},"seen\r\nby ""Ann""",10,10,20,40\r\n' for frame in range(1, 9)]
     sequence = load(write(tmp_path / "d.csv", "".join(["frame,note,x,y,w,h\r\n", *rows])))
     assert sequence.detections.frames.tolist() == list(range(1, 9))
