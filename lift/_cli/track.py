@@ -1,5 +1,6 @@
 """`lift track`."""
 
+import logging
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -12,6 +13,10 @@ if TYPE_CHECKING:
 
 # heading -> count
 _COLUMNS = {"frames": "frames", "detections": "kept", "tracks": "tracks", "added": "added"}
+_LEGEND = (
+    "added: boxes filled in where the detector missed an object. solver_gap: the most that a "
+    "perfect solver could gain on lift's own costs; it does not say that the tracks are right."
+)
 
 
 @click.command("track")
@@ -26,8 +31,6 @@ def track_command(**request: Any) -> None:
     PATH is a sequence folder, a folder of them, a video, a folder of images or a detections file.
     Tracks go to OUT/<sequence>.txt in MOTChallenge form, and a summary to OUT/<sequence>.json.
     Stages are cached, so the same command resumes a run and redoes only what has changed.
-    The table printed at the end counts the detections that were kept, and the boxes that were
-    added where the detector missed an object.
 
     \b
     Examples:
@@ -40,11 +43,12 @@ def track_command(**request: Any) -> None:
 
 
 def _show(outcomes: list["Outcome"]) -> None:
-    click.echo(aligned([["sequence", *_COLUMNS, "seconds"], *map(_row, outcomes)]))
+    click.echo(aligned([["sequence", *_COLUMNS, "solver_gap", "seconds"], *map(_row, outcomes)]))
+    logging.getLogger("lift").info(_LEGEND)
 
 
 def _row(outcome: "Outcome") -> list[str]:
     if outcome.error:
-        return [outcome.name, "failed", *[""] * len(_COLUMNS)]
+        return [outcome.name, "failed", *[""] * (len(_COLUMNS) + 1)]
     counts = (f"{outcome.counts[key]:,}" for key in _COLUMNS.values())
-    return [outcome.name, *counts, f"{outcome.seconds:.1f}"]
+    return [outcome.name, *counts, f"{outcome.worst_gap:.2%}", f"{outcome.seconds:.1f}"]

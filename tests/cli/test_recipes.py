@@ -16,7 +16,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from drawn_videos import circling, write_scene
+from format_writers import scene
 from pipeline_clips import rows_of, summary_of
+from tool_writers import deeplabcut, poses
 from ultralytics_stand_in import PATCH, yolo
 from visual_scenes import write_resnet
 
@@ -57,8 +59,15 @@ def run(lift, tmp_path, monkeypatch):
 
 
 def test_every_block_has_a_test():
-    assert [len(blocks) for blocks in RECIPES.values()] == [2, 3, 3, 2, 2]
-    assert PAGE.count("```") == 2 * 12
+    assert [len(blocks) for blocks in RECIPES.values()] == [2, 3, 3, 1, 2, 2]
+    assert PAGE.count("```") == 2 * 13
+
+
+def test_mending_poses(run):
+    true = poses(scene())
+    deeplabcut(np.concatenate([true[:8], true[8:, ::-1]])).to_csv("mice.csv")
+    run(*RECIPES["Mending poses"])
+    assert Path("out/annotated/mice.csv").read_text() == deeplabcut(true).to_csv()
 
 
 def write_clip():

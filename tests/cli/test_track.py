@@ -31,7 +31,7 @@ def test_the_table_and_the_summary_describe_the_result(lift, tmp_path):
 
     printed = dict(zip(*map(str.split, result.stdout.splitlines()), strict=True))
     assert (printed["sequence"], printed["tracks"]) == ("square", str(tracks))
-    assert printed["gap"] == f"{summary['worst_gap']:.2%}"
+    assert printed["solver_gap"] == f"{summary['worst_gap']:.2%}"
 
 
 def test_a_level_with_a_loose_bound_sets_the_printed_gap(lift, tmp_path, monkeypatch):
@@ -45,7 +45,7 @@ def test_a_level_with_a_loose_bound_sets_the_printed_gap(lift, tmp_path, monkeyp
     arguments = (write_walk(tmp_path / "walk.txt"), "-o", tmp_path / "out", "--jobs", 1)
     assert " 20.00% " in lift("track", *arguments).stdout
     summary = summary_of(tmp_path / "out/walk.json")
-    assert (summary["gap"], summary["worst_gap"]) == pytest.approx((0, 0.2), abs=1e-4)
+    assert (summary["solver_gap"], summary["worst_gap"]) == pytest.approx((0, 0.2), abs=1e-4)
     assert "gap 20.00% at worst" in lift("associate", *arguments).stdout  # from the cache
 
 
@@ -66,7 +66,7 @@ def test_flags_are_settings_and_win_over_set(lift, tmp_path):
         ("filter", "kept 50 boxes in 30 frames"),
         ("features", "motion of 50 boxes, appearance of 0"),
         ("costs", "50 nodes, "),
-        ("associate", "50 boxes in 2 tracks, gap 0.00%"),
+        ("associate", "50 boxes in 2 tracks, within 0.00% of the solver's optimum"),
         ("interpolate", "60 boxes in 2 tracks, 10 of them added"),
     ],
 )

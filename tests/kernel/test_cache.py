@@ -67,10 +67,10 @@ def test_old_versions_do_not_pile_up(toy, monkeypatch):
 
 
 def test_a_read_only_folder_is_still_read(toy, monkeypatch):
-    def refuse(**_):
+    def refuse(_):
         raise PermissionError
 
     toy.run()
-    monkeypatch.setattr(files.tempfile, "TemporaryFile", refuse)  # permissions do not stop root
+    monkeypatch.setattr(files, "probe", refuse)  # permissions do not stop root
     assert files.writable_folder() is None
     assert toy.run() == (20, False)

@@ -165,7 +165,8 @@ def test_the_export_for_kitti(export, boxes):
     table = pd.read_csv(path, sep=" ", header=None)
     expected = np.c_[boxes["frame"] - 1, boxes["id"], corners(boxes), boxes["score"]]
     assert table[[0, 1, 6, 7, 8, 9, 17]].to_numpy() == pytest.approx(expected)
-    assert table[2].tolist() == boxes["id"].map(LABELS).tolist()
+    # KITTI's own `person` is one who sits.
+    assert table[2].tolist() == boxes["id"].map(LABELS).replace("person", "Pedestrian").tolist()
     with zipfile.ZipFile(export("kitti", "a.zip")) as archive:
         assert archive.read("yard.txt") == path.read_bytes()
     assert set(

@@ -115,10 +115,10 @@ def test_a_read_only_folder_is_refused_before_any_work(lift, walks, tmp_path, mo
     lift("track", walks, "-o", tmp_path / "out")
     before = results_in(tmp_path / "out")
 
-    def refuse(dir):  # permissions do not bind root
+    def refuse(folder):  # permissions do not bind root
         raise OSError(errno.EROFS, os.strerror(errno.EROFS))
 
-    monkeypatch.setattr(outputs, "TemporaryFile", refuse)
+    monkeypatch.setattr(outputs, "probe", refuse)
     result = lift("track", walks, "-o", tmp_path / "out", "--work-dir", tmp_path / "work")
     assert result.exit_code == 1
     assert result.stderr.count("cannot write there (Read-only file system)") == 1
