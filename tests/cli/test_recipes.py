@@ -173,8 +173,12 @@ def test_the_count_is_what_brings_animals_back_after_long_absences(run, lift):
     corners = (seen["x"] > 300) + 2 * (seen["y"] > 300)
     assert seen["id"].nunique() == len(set(zip(seen["id"], corners, strict=True))) == 4
     assert len(seen) > 0.99 * sum(map(len, parts))
-    assert lift("track", "arena.csv", "--fps", 30, "-o", "uncounted").exit_code == 0
+    # lift may see for itself that nobody leaves, unless it is told not to look.
+    flags = "--fps", 30, "--set", "link.reidentify=false"
+    for count, out in (((), "uncounted"), (("--count", 4), "counted")):
+        assert lift("track", "arena.csv", *flags, *count, "-o", out).exit_code == 0
     assert summary_of(Path("uncounted/arena.json"))["counts"]["tracks"] > 4
+    assert summary_of(Path("counted/arena.json"))["counts"]["tracks"] == 4
 
 
 def test_diffusing_spots(run, capsys):

@@ -23,6 +23,7 @@ _LEAST_LOG_ODDS = 1.0  # of a confident tracklet, which is always better than no
 _WORTH_A_SECOND = 1.5  # of a tracklet, for each unit of its log-odds of being real
 _SURE_LOG_ODDS = 6.0
 _STRAY_BOXES = 2
+_WAITING = 0.4  # log-odds for each log of a gap's seconds: of two equal links, the shorter wins
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ class Count:
         real = np.where(context.confident, np.logaddexp(real, _LEAST_LOG_ODDS), real)
         links = covering_links(context, self.count, self.horizon)
         log_odds = linker.score(context, links)
-        problem = counted_problem(context.summaries, links, log_odds, real, self.count)
+        sooner = log_odds - _WAITING * np.log1p(gap_seconds(context.summaries, links))
+        problem = counted_problem(context.summaries, links, sooner, real, self.count)
         solution = linker.solve(problem)
         result = tracklets.merged(path_labels(solution.successors))
         return LevelResult(self.horizon, context, links, log_odds, solution, result)
