@@ -45,7 +45,7 @@ def test_a_level_with_a_loose_bound_sets_the_printed_gap(lift, tmp_path, monkeyp
     arguments = (write_walk(tmp_path / "walk.txt"), "-o", tmp_path / "out", "--jobs", 1)
     assert " 20.00% " in lift("track", *arguments).stdout
     summary = summary_of(tmp_path / "out/walk.json")
-    assert (summary["solver_gap"], summary["worst_gap"]) == pytest.approx((0, 0.2), abs=1e-4)
+    assert (summary["gap"], summary["worst_gap"]) == pytest.approx((0, 0.2), abs=1e-4)
     assert "gap 20.00% at worst" in lift("associate", *arguments).stdout  # from the cache
 
 

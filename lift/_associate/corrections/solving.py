@@ -24,7 +24,7 @@ _REQUIRED = 1e3
 _LOG_ODDS = -9.0, 18.0
 _SPARED_ENDS = 12.0  # what a link gains by sparing two ends of tracks
 _BRIDGE, _LEAP = -8.0, -16.0  # log-odds from an end to a later start, and between any two
-_BRIDGES = 3
+_BRIDGES, _HANDOVERS = 3, 6
 _LEAD = 0.2  # by which the draft's links win
 _LONGEST_SECONDS = 50.0  # of a gap, that still add to the cost of a new link
 
@@ -61,7 +61,7 @@ def _problem(nodes: Nodes, rules: Rules, start: Array, free: Array, fps: float) 
     together, apart = map(nodes.of_rows, (rules.pairs.together, rules.pairs.apart))
     made = np.column_stack([np.flatnonzero(start >= 0), start[start >= 0]])
     bridges = _bridges(nodes, start, together)
-    parts = nodes.links, bridges, together, made
+    parts = nodes.links, bridges, np.r_[together, _handovers(nodes, start, together)], made
     odds: tuple[Array | float, ...] = nodes.log_odds.clip(*_LOG_ODDS), _BRIDGE, _LEAP, _LOG_ODDS[0]
     ends = np.concatenate(parts)
     gains = _SPARED_ENDS + np.concatenate(
@@ -91,6 +91,26 @@ def _bridges(nodes: Nodes, start: Array, together: Array) -> Array:
     last[paths[ends]] = ends
     named = np.column_stack([last[paths[together[:, 0]]], starts[paths[together[:, 1]]]])
     return np.r_[np.column_stack([np.repeat(ends, _BRIDGES), heads.ravel()]), named]
+
+
+def _handovers(nodes: Nodes, start: Array, together: Array) -> Array:
+    """From the track of an answer's first box to the cuts just before its second.
+
+    The object may have changed tracks inside a piece, where the draft has no link to offer.
+    Offering the starts of pieces too makes wrong exchanges, since nothing judges these links.
+    """
+    paths = path_labels(start)
+    keys = (paths.astype(np.int64) << 32) + nodes.frames[END]
+    order = np.argsort(keys, kind="stable")
+    first, second = together[paths[together[:, 0]] != paths[together[:, 1]]].T[..., None]
+    heads = order[np.maximum(np.argsort(order)[second] - np.arange(_HANDOVERS), 0)]
+    wanted = keys[first] - nodes.frames[END, first] + nodes.frames[START, heads]
+    tails = order[np.searchsorted(keys[order], wanted) - 1]
+    between = (paths[tails] == paths[first]) & (paths[heads] == paths[second]) & (tails >= first)
+    earlier = order[np.argsort(order)[heads] - 1]
+    inside = nodes.frames[END, earlier] + 1 == nodes.frames[START, heads]
+    between &= np.logical_and.accumulate(inside, axis=1)
+    return np.column_stack([tails[between], heads[between]])
 
 
 def _favouring(start: Array, ends: Array, gains: Array, seconds: Array) -> Array:
