@@ -11,7 +11,6 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 _VIEW = {"width": 1280, "height": 720}
-_STEPS = 70  # frames into the clip, where someone is behind the kiosk
 
 
 @click.command()
@@ -45,9 +44,7 @@ def _screenshot(address: str) -> bytes:
         page = browser.new_page(viewport=_VIEW)
         page.goto(address)
         page.wait_for_timeout(8000)
-        page.get_by_text("Site", exact=True).click()
-        for _ in range(_STEPS):
-            page.keyboard.press("ArrowRight")
+        page.keyboard.press("n")  # the first doubt
         page.wait_for_timeout(3000)
         return page.screenshot()
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lift._config.settings import Settings
 from lift._demo.clip import write_clip
-from lift._demo.clip.scenery import HEIGHT, HORIZON, WIDTH
+from lift._demo.clip.scenery import HEIGHT, WIDTH
 from lift._errors import LiftError
 from lift._io.files.atomic import write_text
 from lift._io.weights.hub import fetch
@@ -29,10 +29,10 @@ def write_demo_clip(output: Path) -> Path:
 
 def write_demo_site(path: Path) -> Path:
     """A line across the square and a zone beside it, unless the user has drawn a site."""
-    gate, left, right, far = WIDTH // 4, WIDTH * 2 // 3, WIDTH - 30, int(HORIZON) + 60
+    gate, left, right, far = WIDTH // 4, WIDTH * 2 // 3, WIDTH - 30, HEIGHT * 5 // 9
     corners = [[left, far], [right, far], [right, HEIGHT - 20], [left, HEIGHT - 20]]
     if not path.exists():
-        lines = f"[lines]\ngate = {[[gate, int(HORIZON)], [gate, HEIGHT]]}"
+        lines = f"[lines]\ngate = {[[gate, HEIGHT // 2], [gate, HEIGHT]]}"
         write_text(path, f"format = 1\n\n{lines}\n\n[zones]\nterrace = {corners}\n")
     return path
 

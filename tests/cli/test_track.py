@@ -46,7 +46,7 @@ def test_a_level_with_a_loose_bound_sets_the_printed_gap(lift, tmp_path, monkeyp
     assert " 20.00% " in lift("track", *arguments).stdout
     summary = summary_of(tmp_path / "out/walk.json")
     assert (summary["gap"], summary["worst_gap"]) == pytest.approx((0, 0.2), abs=1e-4)
-    assert "gap 20.00% at worst" in lift("associate", *arguments).stdout  # from the cache
+    assert "within 20.00% of the" in lift("associate", *arguments).stdout  # from the cache
 
 
 def test_flags_are_settings_and_win_over_set(lift, tmp_path):
