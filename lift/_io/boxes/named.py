@@ -1,6 +1,7 @@
 """From named columns of cells, whatever file held them, to a table."""
 
 import json
+import logging
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,13 +13,16 @@ from lift._io.boxes.animal_columns import with_animals, with_corners_told, with_
 from lift._io.boxes.animal_header import NUMBERED, animal_roles, is_animal_role
 from lift._io.boxes.box_cells import with_box_cells
 from lift._io.boxes.classes import distinct_words, label_codes, with_classes
-from lift._io.boxes.header import MAYBE_WORDS, WORDS, counts_from_zero, header_roles
+from lift._io.boxes.header import MAYBE_WORDS, WORDS, counts_from_zero, header_roles, plain
 from lift._io.boxes.points import with_point_sizes
 from lift._io.boxes.table import ReadRequest, Table
 from lift._io.boxes.times import with_times
 from lift._io.boxes.track_names import track_numbers
 from lift._io.files.folders import VIDEO_SUFFIXES
 from lift._io.files.numbers import AmbiguousNumber, is_word, parse_number
+
+_log = logging.getLogger("lift")
+_BODY_PARTS = {"bodypart", "bodyparts", "keypoint", "keypoints", "node", "nodename"}
 
 
 def headed_table(
@@ -37,6 +41,12 @@ def headed_table(
     table = named_table(table, cells, titles, request)
     if counts_from_zero(header) and "frame" in cells and cells["frame"].dtype != object:
         table = replace(table, zero_based=True)
+    if table.points and _BODY_PARTS & set(map(plain, header)):
+        _log.warning(
+            "%s: each row seems to be one part of a body, and counts as an object. Keep one part, "
+            "or give the file of poses that SLEAP or DeepLabCut wrote",
+            table.source,
+        )
     if not found:
         table = with_corners_told(table, titles, fixed_point)
     elif found[0] is NUMBERED:

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from pathlib import PureWindowsPath
 
-_UPLOAD = re.compile(r"(?<=/upload/)(\d+/)?[0-9a-f]{8}-")  # Label Studio's prefix to a file's name
+# What Label Studio puts around a file's name: a prefix, or an address with a query
+_UPLOAD = re.compile(r"(?<=/upload/)(\d+/)?[0-9a-f]{8}-|^.*/\?d=|(?<=\w)\?\S*=.*")
 
 
 def video_names(paths: list[str]) -> dict[str, str]:
@@ -12,6 +13,8 @@ def video_names(paths: list[str]) -> dict[str, str]:
 
     >>> list(video_names(["a/1.avi", "b\\\\1.avi", "/data/upload/7/0a1b2c3d-cam.mp4"]).values())
     ['a-1', 'b-1', 'cam']
+    >>> list(video_names(["/data/local-files/?d=a.mp4", "s3://bucket/b.mp4?key=c/d.e"]).values())
+    ['a', 'b']
     """
     parsed = {path: PureWindowsPath(_UPLOAD.sub("", path)) for path in paths}
     stems, names = Counter(path.stem.casefold() for path in parsed.values()), {}

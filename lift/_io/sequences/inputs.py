@@ -50,7 +50,7 @@ def find_inputs(
 def _filmed(item: Input, detections: Path) -> Input:
     """A file that is named beside `detections` is their video, unless it is a table too."""
     item = replace(item, table_beside=False)
-    if item.frames or item.path.is_dir() or item.path == detections:
+    if item.frames or item.path.is_dir() or item.path.resolve() == detections.resolve():
         return item
     if item.path.suffix.lower() not in SUFFIXES:
         return replace(item, frames=item.path)

@@ -146,6 +146,30 @@ def test_one_animal_of_deeplabcut_after_many_empty_frames(lift, tmp_path):
     assert mended(lift, path).read_bytes() == path.read_bytes()
 
 
+@pytest.mark.parametrize(("index", "image"), [("", "data/a/img{}.png"), (",,", "data,a,img{}.png")])
+def test_frames_that_were_labelled_for_deeplabcut(tmp_path, index, image):
+    headings = {"scorer": "Ann " * 8, "individuals": "a a a a b b b b", "bodyparts": "n n t t " * 2}
+    lines = [",".join([name + index, *cells.split()]) for name, cells in headings.items()]
+    lines += [f"coords{index}" + ",x,y" * 4, image.format(7) + ",,,,,10,20,40,60"]
+    lines += [image.format(8) + "," * 8, image.format(9) + ",50,20,80,60,,,,"]
+    found = read_table(write(tmp_path / "CollectedData.csv", "\n".join(lines))).columns
+    assert np.column_stack([found[role] for role in ("frame", "id", *"xywh")]).tolist() == [
+        [7, 2, 10, 20, 30, 40],
+        [9, 1, 50, 20, 30, 40],
+    ]
+
+
+def test_a_pose_that_a_user_placed_has_no_scores(tmp_path):
+    text = "track,frame_idx,instance.score,A.x,A.y,A.score,B.x,B.y,B.score\n,0,nan,10,20,,40,60,\n"
+    found = load(write(tmp_path / "d.csv", text)).detections
+    assert (found.boxes.tolist(), found.scores.tolist()) == ([[10, 20, 30, 40]], [1])
+
+
+def test_a_row_for_each_part_of_a_body_is_warned_of(tmp_path, caplog):
+    load(write(tmp_path / "d.csv", "frame,bodypart,x,y\n1,nose,5,5\n1,tail,9,9"))
+    assert "one part of a body" in caplog.text
+
+
 def test_more_tracks_than_columns_lose_no_cell(caplog):
     rows, animals = np.repeat(np.arange(4), 2), np.tile([0, 1], 4)
     order = AnimalColumns("d", rows, animals, (4, 2)).order(np.array([1, 2, 1, 2, 3, 1, -1, 1]))

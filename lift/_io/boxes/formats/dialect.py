@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from lift._errors import LiftError
-from lift._io.boxes.animal_header import joined_headings
+from lift._io.boxes.animal_header import is_animal_role, joined_headings
 from lift._io.boxes.formats.lines import EXPECTED, blocks, split
 from lift._io.boxes.formats.positional import Positions, positions_of
 from lift._io.boxes.header import header_roles, required_roles, tool_of, usable_roles
@@ -89,7 +89,9 @@ def _follows_header(above: list[str], line: str, separator: str | None) -> bool:
     header = _header(above, separator, len(cells)) if cells and cells != [line] else None
     roles = (usable_roles(header[1]) if header else None) or {}
     cell = {role: cells[at] for role, at in roles.items() if at < len(cells)}
-    has_position = any(is_number(cell.get(role, "")) for role in _POSITION)
+    has_position = any(
+        is_number(text) for role, text in cell.items() if role in _POSITION or is_animal_role(role)
+    )
     return has_position or any(map(str.isdigit, cell.get("box", "")))
 
 

@@ -40,7 +40,7 @@ VIAME = Positions(
     "VIAME",
     {"id": 0, "frame": 2, "x": 3, "y": 4, "x2": 5, "y2": 6, "score": 7, "class": 9},
     range(9, 10_000),
-    lambda cells: not is_number(cells[1]) and all(map(is_number, [cells[0], *cells[2:9]])),
+    lambda cells: len(cells) > 10 and is_word(cells[9]) and all(map(is_number, cells[2:9])),
 )
 
 

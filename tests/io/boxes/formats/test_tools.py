@@ -102,7 +102,7 @@ def test_frames_that_were_counted_at_another_rate_go_with_the_videos(tmp_path):
     seconds = 50 / load(video).scene.fps
     labels = task(key(21, 10, False), framesCount=25, duration=seconds)
     assert frames(video, write_json(tmp_path / "d.json", labels)) == [41]
-    rows = f"# metadata,fps: {10 / seconds}\n0,,4,5,5,20,20,0.9,-1\n"
+    rows = f"# metadata,fps: {10 / seconds}\n0,,4,5,5,20,20,0.9,-1,cod,0.9\n"
     assert frames(video, write(tmp_path / "d.csv", rows)) == [21]
 
 
@@ -147,6 +147,10 @@ def test_a_person_walks_for_kitti(lift, tmp_path):
 
     assert exported("person", "car") == {"Pedestrian", "car"}
     assert exported("Person", "Pedestrian") == {"Person", "Pedestrian"}
+
+
+def test_motchallenge_rows_without_ids_are_not_viames(tmp_path):
+    assert frames(write(tmp_path / "d.txt", "3,,10,20,30,40,0.9,-1,-1,-1")) == [3]
 
 
 def test_labels_among_their_images(tmp_path):
