@@ -4,6 +4,7 @@ They are read with h5py alone. PyTables, and so pandas, would unpickle their att
 """
 
 import json
+import math
 import pickletools
 import shutil
 from collections.abc import Iterator
@@ -28,6 +29,7 @@ from lift._io.files.atomic import replacing
 from lift._io.files.hdf5 import open_hdf5
 
 _VALUES_A_BLOCK = 2**23
+_SPARSEST = 50  # an array with a place for every short track is mostly empty
 
 
 @dataclass(frozen=True)
@@ -107,13 +109,11 @@ class _ByFrame:
         order = [axes.index(axis) for axis in ("frame", "track", "node", "xy") if axis in axes]
         self.order = [*order, *range(len(order), self.data.ndim)]
         self.shape = tuple(self.data.shape[at] for at in self.order)
-        limits.check_cells(
-            max(np.prod(self.shape[:2], dtype=float), self.data.size / 50), file.filename
-        )
-        limits.check_cells(int(np.prod(self.shape[1:], dtype=float)) * 20, file.filename)
+        places, a_frame = math.prod(self.shape[:2]), math.prod(self.shape[1:])
+        limits.check_cells(max(places, a_frame, self.data.size // _SPARSEST), file.filename)
 
     def blocks(self) -> Iterator[slice]:
-        step = max(_VALUES_A_BLOCK // max(int(np.prod(self.shape[1:])), 1), 1)
+        step = max(_VALUES_A_BLOCK // max(math.prod(self.shape[1:]), 1), 1)
         return (slice(start, start + step) for start in range(0, max(self.shape[0], 1), step))
 
     def __getitem__(self, frames: slice) -> Array:

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lift._errors import LiftError
-from lift._io.boxes.formats.layouts import Layout
+from lift._data import Array
 from lift._io.boxes.formats.trees import Node
 from lift._io.boxes.key_frames import CORNERS, interpolated
 from lift._io.boxes.scaling import USUAL_SIZE
@@ -24,15 +23,16 @@ def latest(records: list[Node], source: str) -> list[Node]:
     return [record for record, owner in zip(records, owners, strict=True) if owner == owners[-1]]
 
 
-def with_frames_between(
-    keys: Table, records: list[Node], layout: Layout, request: ReadRequest
-) -> Table:
+def with_frames_between(keys: Table, records: list[Node], request: ReadRequest) -> Table:
     """A box goes on from an enabled key frame, to the next one or to the video's end."""
     given = dict(keys.columns)
     enabled, last, degrees = (given.pop(role) for role in ("enabled", "last", "rotation"))
     tracks = np.cumsum([record.key == 1 for record in records], dtype=np.float64)
     given.setdefault("id", tracks)
-    given["frame"], last = _as_in_video(keys, given["frame"], last, records, layout, request)
+    ratio = _frames_of_video(given.pop("seconds"), last, request.video_fps)
+    if ratio != 1:
+        _log.info("%s: each of its frames is %.3g of the video's", keys.source, ratio)
+        given["frame"], last = np.round((given["frame"] - 1) * ratio) + 1, np.round(last * ratio)
     width, height = request.image_size or USUAL_SIZE  # only a turned box depends on their ratio
     x, y, w, h = (given.pop(role) / 100 for role in "xywh")
     turns = np.exp(1j * np.radians(np.nan_to_num(degrees)))  # about its top left corner
@@ -54,21 +54,8 @@ def _annotation(record: Node) -> Node:
     return record.parent if record.parent and "sequence" in record.value else record
 
 
-def _as_in_video(
-    keys: Table, frames: np.ndarray, last: np.ndarray, records: list[Node], layout: Layout,
-    request: ReadRequest,
-) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
-    """Label Studio counts frames at the rate of its own settings, which is 24 unless changed."""
-    seconds = records[0].get(layout.stated["seconds"]) if records else None
-    if not (request.video_fps and isinstance(seconds, int | float) and 0 < seconds < 1e9):
-        return frames, last
-    length = seconds * request.video_fps
-    if not (last[0] > 0 and abs(length - last[0]) > _SAME_LENGTH):
-        return frames, last
-    if length < last[0] / 2 or length > 1e3 * last[0]:
-        raise LiftError(
-            f"{keys.source}: it counts {last[0]:g} frames where the video has {length:.0f}. "
-            "Check that the two belong together."
-        )
-    _log.info("%s: its %g frames are spread over the video's %.0f", keys.source, last[0], length)
-    return np.round((frames - 1) * length / last[0]) + 1, np.round(last * length / last[0])
+def _frames_of_video(seconds: Array, counts: Array, fps: float | None) -> float:
+    """For each of Label Studio's. It counts at the rate of its own settings, by default 24."""
+    length, count = (seconds[0] * fps, counts[0]) if fps and len(counts) else (0, 0)
+    differs = 0 < length < np.inf and count > 0 and abs(length - count) > _SAME_LENGTH
+    return float(length / count) if differs else 1.0

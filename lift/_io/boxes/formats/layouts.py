@@ -48,8 +48,7 @@ LABEL_STUDIO = tuple(
         f"{within}/sequence/enabled",
         _box("frame x y w h", "frame x y width height")
         | {"rotation": "rotation", "enabled": "enabled", "last": "../framesCount|../frameCount"}
-        | {"class": "../labels/0", "score": "score", "video": video},
-        {"seconds": "../duration"},
+        | {"class": "../labels/0", "score": "score", "video": video, "seconds": "../duration"},
         videos=video,
         normalised=True,
     )

@@ -67,7 +67,7 @@ def read_nested(tree: Tree, layout: Layout, request: ReadRequest) -> Table:
         table = Table(tree.source, {}, np.arange(1, len(records) + 1), "box")
     table = records_table(table, records, layout, request)
     if layout in LABEL_STUDIO:
-        return label_studio.with_frames_between(table, records, layout, request)
+        return label_studio.with_frames_between(table, records, request)
     if layout.regions and request.purpose == "ground truth":
         return _with_regions(table, list(tree.under(layout.regions)), layout)
     # A frame without boxes still shows where the numbers start.
