@@ -26,6 +26,7 @@ def test_the_demo_works_without_the_reid_weights(lift, tmp_path, monkeypatch, ca
     assert run.exit_code == 0, run.stderr
     assert "too fast for its boxes to overlap: kept as one track" in caplog.text
     assert "goes on with boxes alone" in caplog.text
+    assert caplog.text.strip().endswith(f"lift review {tmp_path}/square {tmp_path}/square.txt")
 
     scores = json.loads(lift("eval", tmp_path / "square", tmp_path, "--json").stdout)["combined"]
     assert scores["IDF1"] > 70
@@ -36,7 +37,6 @@ def test_the_demo_works_without_the_reid_weights(lift, tmp_path, monkeypatch, ca
     assert report == str(tmp_path / "square.html")
     assert report_data(tmp_path / "square.html")["filled"] > 0
     assert "gate" in (tmp_path / "square.counts" / "crossings.csv").read_text()
-    assert caplog.text.strip().endswith(f"lift review {tmp_path}/square {tmp_path}/square.txt")
 
 
 def test_the_demo_replaces_nothing_of_the_users(lift, tmp_path):
